@@ -29,6 +29,19 @@ class GraphRecord:
     edge_columns: Mapping[Any, Sequence[Any]] = field(default_factory=dict)
     directed: bool = False
 
+    def all_edge_columns(self) -> Mapping[Any, Sequence[Any]]:
+        """`edge_columns`, with `weights` under "weight" unless a column has that name."""
+        if self.weights is None:
+            return self.edge_columns
+        return {"weight": self.weights.tolist(), **self.edge_columns}
+
+    def has_parallel_edges(self) -> bool:
+        low, high = self.sources, self.targets
+        if not self.directed:
+            low, high = np.minimum(low, high), np.maximum(low, high)
+        pairs = np.sort(low.astype(np.int64) * len(self.nodes) + high)
+        return bool((pairs[1:] == pairs[:-1]).any())
+
 
 class LazyColumns(Mapping[Any, Sequence[Any]]):
     """Columns fetched from a graph only when asked for, since most calls use one or two of them."""

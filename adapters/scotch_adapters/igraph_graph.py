@@ -1,0 +1,70 @@
+"""igraph graphs in and out."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+import igraph as ig
+import numpy as np
+
+from scotch_adapters.record import GraphRecord, LazyColumns
+from scotch_adapters.weights import edge_weights
+
+
+def node_ids(graph: ig.Graph) -> list[Hashable]:
+    """`_nx_name`, else `name`, where every vertex has its own; else the index."""
+    for name in ("_nx_name", "name"):
+        if name in graph.vertex_attributes():
+            ids = graph.vs[name]
+            if len({each for each in ids if isinstance(each, Hashable) and each is not None}) == len(ids):
+                return ids
+    return list(range(graph.vcount()))
+
+
+def node_columns(graph: ig.Graph) -> LazyColumns:
+    return LazyColumns(
+        lambda: (name for name in graph.vertex_attributes() if name != "_nx_name"), graph.vs.__getitem__
+    )
+
+
+def graph_attribute(graph: ig.Graph, name: str) -> Any:
+    return graph[name] if name in graph.attributes() else None
+
+
+def read(graph: ig.Graph, weight: Hashable | None) -> GraphRecord:
+    nodes = node_ids(graph)
+    ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
+    sources, targets = ends[::2].copy(), ends[1::2].copy()
+    weights = None
+    if weight in graph.edge_attributes():
+        weights = edge_weights(graph.es[weight], nodes, sources, targets)
+    return GraphRecord(nodes, sources, targets, weights, node_columns(graph))
+
+
+def build(record: GraphRecord, attributes: Mapping[str, Any]) -> ig.Graph:
+    graph = ig.Graph(
+        n=len(record.nodes),
+        edges=zip(record.sources.tolist(), record.targets.tolist(), strict=True),
+        directed=record.directed,
+        graph_attrs=dict(attributes),
+        vertex_attrs={str(name): list(values) for name, values in record.columns.items()},
+        edge_attrs={str(name): list(values) for name, values in record.all_edge_columns().items()},
+    )
+    ids = list(record.nodes)
+    if node_ids(graph) != ids:
+        as_names = "name" not in record.columns and all(isinstance(each, str) for each in ids)
+        graph.vs["name" if as_names else "_nx_name"] = ids
+    return graph
+
+
+def set_column(graph: ig.Graph, name: str, values: Sequence[Any]) -> None:
+    before = graph.vs[name] if name in graph.vertex_attributes() else [None] * len(values)
+    graph.vs[name] = [old if new is None else new for old, new in zip(before, values, strict=True)]
+
+
+def vertex_clustering(graph: ig.Graph, membership: list[int]) -> ig.VertexClustering:
+    return ig.VertexClustering(graph, membership)
+
+
+def layout(positions: np.ndarray) -> ig.Layout:
+    return ig.Layout(positions.tolist())

@@ -1,0 +1,75 @@
+"""NetworkX graphs in and out."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import chain, compress, repeat
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from scotch_adapters.record import GraphRecord, LazyColumns
+from scotch_adapters.weights import edge_weights
+
+
+def node_ids(graph: nx.Graph) -> list[Hashable]:
+    return list(graph)
+
+
+def node_columns(graph: nx.Graph) -> LazyColumns:
+    return LazyColumns(
+        lambda: chain.from_iterable(data for _, data in graph.nodes(data=True)),
+        lambda name: [data.get(name) for _, data in graph.nodes(data=True)],
+    )
+
+
+def graph_attribute(graph: nx.Graph, name: str) -> Any:
+    return graph.graph.get(name)
+
+
+def read(graph: nx.Graph, weight: Hashable | None) -> GraphRecord:
+    """Read any of the four graph classes, with edges in the order of `graph.edges`."""
+    nodes = node_ids(graph)
+    position = {node: i for i, node in enumerate(nodes)}
+    owners, rows = zip(*graph.adjacency(), strict=True) if nodes else ((), ())
+    counts = np.fromiter(map(len, rows), np.int64, len(rows))
+    visit = np.fromiter(map(position.__getitem__, owners), np.int64, len(owners))
+    sources = np.repeat(visit, counts)
+    targets = np.fromiter(map(position.__getitem__, chain.from_iterable(rows)), np.int64, len(sources))
+    data: Iterator[Any] = chain.from_iterable(row.values() for row in rows)
+    if not graph.is_directed():
+        # The adjacency lists each edge from both ends; keep the one that is visited first.
+        turn = np.argsort(visit)
+        first = turn[sources] <= turn[targets]
+        sources, targets = sources[first], targets[first]
+        data = compress(data, first.tolist())
+    if graph.is_multigraph():
+        bundles = list(data)
+        copies = np.fromiter(map(len, bundles), np.int64, len(bundles))
+        sources, targets = np.repeat(sources, copies), np.repeat(targets, copies)
+        data = chain.from_iterable(bundle.values() for bundle in bundles)
+    weights = None
+    if weight is not None:
+        weights = edge_weights([each.get(weight, 1) for each in data], nodes, sources, targets)
+    return GraphRecord(nodes, sources, targets, weights, node_columns(graph))
+
+
+def build(record: GraphRecord, attributes: Mapping[str, Any]) -> nx.Graph:
+    kinds = (nx.DiGraph, nx.MultiDiGraph) if record.directed else (nx.Graph, nx.MultiGraph)
+    graph = kinds[record.has_parallel_edges()](**attributes)
+    nodes = record.nodes
+    graph.add_nodes_from(zip(nodes, _rows(record.columns, len(nodes)), strict=True))
+    ends = (map(nodes.__getitem__, end.tolist()) for end in (record.sources, record.targets))
+    graph.add_edges_from(zip(*ends, _rows(record.all_edge_columns(), len(record.sources)), strict=True))
+    return graph
+
+
+def set_column(graph: nx.Graph, name: str, values: Sequence[Any]) -> None:
+    for (_, data), value in zip(graph.nodes(data=True), values, strict=True):
+        if value is not None:
+            data[name] = value
+
+
+def _rows(columns: Mapping[Any, Sequence[Any]], count: int) -> Iterator[dict[Any, Any]]:
+    names = list(columns)
+    for row in zip(*columns.values(), strict=True) if names else repeat((), count):
+        yield {name: value for name, value in zip(names, row, strict=True) if value is not None}

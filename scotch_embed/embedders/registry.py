@@ -1,0 +1,48 @@
+"""From a method's name to a configured embedder."""
+
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+from sklearn.base import clone
+
+from scotch_adapters.errors import InputError, unknown_name
+from scotch_embed import embedders
+
+ENTRY_POINT_GROUP = "scotch_embed.embedders"
+_BUILT_IN = {name.lower(): name for name in embedders.__all__}
+
+
+def methods() -> list[str]:
+    """The names that `method=` accepts: the built-in ones, then those that installed packages add."""
+    return list(dict.fromkeys([*_BUILT_IN, *_plugins()]))
+
+
+def make_embedder(method: Any, options: dict[str, Any], **common: Any) -> Any:
+    """A fresh embedder with `options` set, and those of `common` that it has and that are not None."""
+    embedder = _embedder_class(method)() if isinstance(method, str) else method
+    if isinstance(embedder, type) or not all(
+        hasattr(embedder, each) for each in ("get_params", "fit_transform")
+    ):
+        raise InputError(f"method must be a name or an embedder object, such as Spectral(); got {method!r}.")
+    valid = embedder.get_params()
+    for name in options:
+        if name not in valid:
+            raise unknown_name(f"{method_name(method)} option", name, valid)
+    shared = {name: value for name, value in common.items() if name in valid and value is not None}
+    return clone(embedder).set_params(**shared, **options)
+
+
+def method_name(method: Any) -> str:
+    return method if isinstance(method, str) else type(method).__name__.lower()
+
+
+def _plugins() -> dict[str, EntryPoint]:
+    return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def _embedder_class(name: str) -> Any:
+    if name in _BUILT_IN:
+        return getattr(embedders, _BUILT_IN[name])
+    if plugin := _plugins().get(name):
+        return plugin.load()
+    raise unknown_name("method", name, methods())

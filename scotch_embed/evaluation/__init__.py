@@ -1,0 +1,1 @@
+"""Scores that every method shares."""

@@ -1,0 +1,1 @@
+"""What `embed` and `cluster` return."""

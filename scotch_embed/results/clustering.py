@@ -1,0 +1,88 @@
+"""Groups of nodes."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scotch_adapters.errors import InputError, listing
+from scotch_adapters.graphs import adapter, library_of, set_node_attribute
+from scotch_embed.graph.factor_graph import FactorGraph
+from scotch_embed.results.frames import node_index
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Clustering:
+    """The result of `cluster`. `groups[node]` is a node's group.
+
+    Attributes:
+        nodes: The node ids, in the graph's order.
+        labels: Each node's group. Groups are numbered from 0, largest first.
+        probabilities: Each node's probability of each group. Methods other than `"auto"` give 0 or 1.
+        unplaced: The nodes with no edge and no annotation. They are put in group 0.
+        method: The method's name.
+        strengths: The strength that each attribute was given.
+        explanation: What was done, in words.
+    """
+
+    nodes: list[Hashable]
+    labels: np.ndarray
+    probabilities: np.ndarray
+    unplaced: list[Hashable]
+    method: str
+    strengths: dict[Hashable, float]
+    explanation: str
+    _graph: FactorGraph
+
+    @property
+    def k(self) -> int:
+        """The number of groups."""
+        return int(self.labels.max()) + 1
+
+    @property
+    def communities(self) -> list[set[Hashable]]:
+        """The groups as sets of nodes, as `nx.community` takes them."""
+        communities: list[set[Hashable]] = [set() for _ in range(self.k)]
+        for node, label in self._groups.items():
+            communities[label].add(node)
+        return communities
+
+    def __getitem__(self, node: Hashable) -> int:
+        return self._groups[node]
+
+    def __contains__(self, node: object) -> bool:
+        return node in self._groups
+
+    __iter__ = None  # Nodes or communities? Ask for one by name.
+
+    def __repr__(self) -> str:
+        return f"<Clustering by {self.method}: {len(self.nodes):,} nodes in {self.k} groups>"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A DataFrame indexed by node, with its `group` and the `probability` of that group."""
+        import pandas as pd
+
+        certainty = self.probabilities[np.arange(len(self.labels)), self.labels]
+        return pd.DataFrame({"group": self.labels, "probability": certainty}, index=node_index(self.nodes))
+
+    def to_igraph(self, G: Any) -> Any:
+        """The groups as a `VertexClustering` of the igraph graph G, whose vertices are matched by id."""
+        if library_of(G) != "igraph":
+            raise InputError(f"to_igraph needs an igraph Graph; got {type(G).__name__}.")
+        nodes = adapter("igraph").node_ids(G)
+        if strangers := [node for node in nodes if node not in self._groups]:
+            raise InputError(f"These vertices were not clustered: {listing(strangers, 5)}.")
+        return adapter("igraph").vertex_clustering(G, [self._groups[node] for node in nodes])
+
+    def write_to(self, G: Any, name: str = "group") -> None:
+        """Store each node's group in the node attribute `name` of a NetworkX or igraph graph."""
+        set_node_attribute(G, name, self._groups)
+
+    @cached_property
+    def _groups(self) -> dict[Any, int]:
+        return dict(zip(self.nodes, self.labels.tolist(), strict=True))

@@ -1,0 +1,1 @@
+"""What all long work shares: threads, progress, memory checks and compiled kernels."""

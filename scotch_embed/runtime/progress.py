@@ -1,0 +1,35 @@
+"""Progress bars: on stderr, for long work, and only where someone is watching."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_QUIET_SECONDS = 2.0
+_wanted: ContextVar[bool | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def show_progress(progress: bool | None) -> Iterator[None]:
+    """Force bars on or off inside the block. None keeps the present choice."""
+    token = _wanted.set(_wanted.get() if progress is None else progress)
+    try:
+        yield
+    finally:
+        _wanted.reset(token)
+
+
+def progress_bar(total: int | None, description: str) -> Any:
+    """A tqdm bar, to use in a `with` block and `update`."""
+    from tqdm import tqdm
+
+    wanted = _wanted.get()
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return tqdm(
+        total=total,
+        desc=description,
+        disable=not (watched if wanted is None else wanted),
+        delay=0 if wanted else _QUIET_SECONDS,
+        leave=False,
+    )

@@ -1,0 +1,65 @@
+"""One bound on threads for our kernels, BLAS and OpenMP.
+
+Kernels release the GIL and run on ordinary threads. Unlike Numba's own thread pools, that is safe under
+`fork` and from several callers at once, and it returns to Python often enough for Ctrl-C.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from importlib import import_module
+from numbers import Integral
+from typing import TypeVar
+
+from scotch_adapters.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
+
+
+@cache
+def _cores() -> int:
+    from joblib import cpu_count
+
+    return cpu_count()
+
+
+def thread_count() -> int:
+    """How many threads the current work may use."""
+    return _limit.get() or _cores()
+
+
+@contextmanager
+def limit_threads(n_jobs: int | None) -> Iterator[None]:
+    """Bound all threads inside the block. None keeps the present bound; -1 is every core, as in joblib."""
+    if n_jobs is None:
+        yield
+        return
+    if not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise InputError(f"n_jobs must be a positive whole number, or -1 for every core; got {n_jobs!r}.")
+    from threadpoolctl import threadpool_limits
+
+    # threadpoolctl reaches only loaded libraries, and scikit-learn loads the BLAS and OpenMP that we use.
+    import_module("sklearn")
+    count = int(n_jobs) if n_jobs > 0 else max(1, _cores() + 1 + int(n_jobs))
+    token = _limit.set(count)
+    try:
+        with threadpool_limits(count):
+            yield
+    finally:
+        _limit.reset(token)
+
+
+def map_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """`work` on each item, in order, on as many threads as are allowed."""
+    if thread_count() == 1:
+        return [work(item) for item in items]
+    pool = ThreadPoolExecutor(thread_count(), initializer=_limit.set, initargs=(1,))
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
