@@ -1,0 +1,64 @@
+"""The experiment that the theory predicts: draw a graph, tape it and embed it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from scotch_embed.graph.factor_graph import FactorGraph
+from scotch_embed.options import draw_seed, random_generator
+from scotch_embed.pipeline import embed
+from scotch_embed.theory.model import BlockModel, check_model, draw_record
+from scotch_embed.theory.prediction import spectral_accuracy
+from scotch_embed.theory.tapings import Taping, as_taping
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """What `method="spectral"` found on one graph, in the terms of a `Prediction`.
+
+    Attributes:
+        eigenvalue: λ₂.
+        accuracy: The share of nodes put in their planted group, under the best matching of groups.
+        elements: For each group, its nodes' elements of φ₂, scaled so that φᵀ D_U φ = N and group 0
+            has a positive mean.
+    """
+
+    eigenvalue: float
+    accuracy: float
+    elements: tuple[np.ndarray, ...] = field(repr=False)
+
+
+def simulate(
+    model: BlockModel, taping: Taping | str | None = None, *, strength: float = 1.0, seed: int | None = None
+) -> Simulation:
+    """Run `method="spectral"` on one graph of the model, to set beside `predict`.
+
+    Args:
+        model: The block model.
+        taping: A `Taping`, "uniform", "groups", or None for the graph alone.
+        strength: The weight of every hyperedge.
+        seed: The graph is that of `model.sample(taping, seed=seed)`.
+
+    Returns:
+        The eigenvalue, the accuracy and each group's eigenvector elements.
+    """
+    rng = random_generator(seed)
+    graph = draw_taped(model, taping, strength, rng)
+    embedding = embed(graph, method="spectral", dim=model.k - 1, seed=draw_seed(rng))
+    second = np.sqrt(model.n) * embedding.vectors[:, 0]
+    sign = -1 if second[: model.sizes[0]].mean() < 0 else 1
+    return Simulation(
+        float(np.asarray(embedding.eigenvalues)[0]),
+        spectral_accuracy(embedding.vectors, model.groups, rng),
+        tuple(np.split(sign * second, np.cumsum(model.sizes)[:-1])),
+    )
+
+
+def draw_taped(
+    model: BlockModel, taping: Taping | str | None, strength: float, rng: np.random.Generator
+) -> FactorGraph:
+    """One taped graph of the model, made without a graph library."""
+    check_model(model)
+    record = draw_record(model, rng)
+    tape = as_taping(taping).draw(model.sizes, rng)
+    return FactorGraph.from_graph(record, tape if tape.nnz else None, strength=strength)
