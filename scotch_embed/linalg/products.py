@@ -1,23 +1,88 @@
 """Products of a sparse matrix with dense blocks, and small dense helpers."""
 
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 import scipy.sparse as sp
+
+from scotch_embed.linalg.blocks import CACHE_LINE, WIDTHS, empty_block, padded_width
+from scotch_embed.runtime.threads import map_threads, thread_count
+
+# Below this many entries SciPy finishes before Numba could even load.
+_COMPILED_ENTRIES = 200_000
+# Entries times columns in one thread's task: enough to repay the hand-over, and short enough for Ctrl-C.
+_LEAST_TASK, _MOST_TASK = 2_000_000, 500_000_000
+# SciPy sums a row from end to end, which in float32 loses digits beyond about this length.
+_LONG_ROW = 4096
 
 
 class SparseProduct:
     """A sparse matrix prepared for many products with dense vectors or blocks: `product @ block`.
 
-    The result has the block's dtype, float32 or float64.
+    The result has the block's dtype, float32 or float64, and is the same on any number of threads.
+    A block from `empty_block` with a width in `WIDTHS` is used in place, and any other is copied first.
+    Results are such blocks.
     """
 
     def __init__(self, matrix: sp.csr_array) -> None:
         self.shape = matrix.shape
         self._matrix = sp.csr_array(matrix)
+        self._unweighted = bool((self._matrix.data == 1).all())
+        self._has_long_row = np.diff(self._matrix.indptr).max(initial=0) > _LONG_ROW
+        self._typed: dict[Any, sp.csr_array] = {}
 
     def __matmul__(self, block: np.ndarray) -> np.ndarray:
-        if self._matrix.dtype != block.dtype:
-            self._matrix = self._matrix.astype(block.dtype)
-        return self._matrix @ block
+        if block.ndim not in (1, 2) or len(block) != self.shape[1]:
+            raise ValueError(f"Cannot multiply shapes {self.shape} and {block.shape}.")
+        if block.dtype not in (np.float32, np.float64):
+            block = block.astype(np.float64)
+        if self._matrix.nnz < _COMPILED_ENTRIES or not block.size:
+            matrix = self._as_type(np.dtype(np.float64) if self._has_long_row else block.dtype)
+            return (matrix @ block).astype(block.dtype, copy=False)
+        if block.ndim == 1:
+            return self._compiled(block[:, None])[:, 0]
+        step = WIDTHS[-1]
+        parts = [self._compiled(block[:, first : first + step]) for first in range(0, block.shape[1], step)]
+        return np.ascontiguousarray(parts[0]) if len(parts) == 1 else np.hstack(parts)
+
+    def _as_type(self, dtype: np.dtype) -> sp.csr_array:
+        if dtype not in self._typed:
+            matrix = self._matrix
+            arrays = (np.ascontiguousarray(matrix.data, dtype), matrix.indices, matrix.indptr)
+            self._typed[dtype] = sp.csr_array(arrays, shape=self.shape)
+        return self._typed[dtype]
+
+    def _compiled(self, block: np.ndarray) -> np.ndarray:
+        from scotch_embed.linalg.product_kernel import multiply_rows
+
+        columns = block.shape[1]
+        block = _laid_out(block)
+        out = empty_block(self.shape[0], block.shape[1], block.dtype)
+        indptr, indices = self._matrix.indptr, np.ascontiguousarray(self._matrix.indices)
+        weights = None if self._unweighted else self._as_type(block.dtype).data
+        # However narrow a row of the block is, fetching it costs about as much as eight columns.
+        work = self._matrix.nnz * max(8, block.shape[1])
+        tasks = max(1, work // _MOST_TASK, min(work // _LEAST_TASK, 4 * thread_count()))
+        cuts = np.searchsorted(indptr, np.linspace(0, indptr[-1], tasks + 1)[1:-1].astype(indptr.dtype))
+        spans = list(pairwise([0, *cuts.tolist(), self.shape[0]]))
+        if len(spans) == 1:
+            multiply_rows(indptr, indices, weights, block, out, *spans[0])
+        else:
+            map_threads(lambda span: multiply_rows(indptr, indices, weights, block, out, *span), spans)
+        return out[:, :columns]
+
+
+def _laid_out(block: np.ndarray) -> np.ndarray:
+    """The block as the kernel wants it: contiguous, aligned, and padded with zeros."""
+    columns, width = block.shape[1], padded_width(block.shape[1])
+    aligned = block.ctypes.data % min(CACHE_LINE, width * block.itemsize) == 0
+    if columns == width and aligned and block.flags.c_contiguous:
+        return block
+    copy = empty_block(len(block), width, block.dtype)
+    copy[:, :columns] = block
+    copy[:, columns:] = 0
+    return copy
 
 
 def reciprocal(values: np.ndarray) -> np.ndarray:
