@@ -1,0 +1,89 @@
+"""Graph files and tables, read as people save them."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from scotch_adapters.files.options import MAX_DEPTH, ReadOptions
+
+__all__ = ["read_graph"]
+
+
+def read_graph(
+    path: str | os.PathLike[str],
+    nodes: str | os.PathLike[str] | None = None,
+    *,
+    library: str = "networkx",
+    split: str | Mapping[str, str] | None = None,
+    missing: Any = None,
+    directed: bool | None = None,
+    source: str | None = None,
+    target: str | None = None,
+    node_id: str | None = None,
+    header: bool | None = None,
+    node_header: bool | None = None,
+    sheet: str | None = None,
+    node_sheet: str | None = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    max_bytes: int | None = None,
+    max_depth: int = MAX_DEPTH,
+) -> Any:
+    """Read a graph from GML, GraphML, GEXF, Pajek or an edge list, with an optional node table.
+
+    Tables may be CSV, TSV, separated by white space, xlsx or Parquet, and any file may be packed with
+    gzip, bzip2 or xz. The format, encoding, separator and header are told from the content. Where that
+    is a guess, an `InputWarning` says so and names the keyword that settles it.
+
+    Args:
+        path: The graph, or its edge list.
+        nodes: A table with a row of attributes for each node.
+        library: "networkx" or "igraph".
+        split: What separates several values in one cell, such as ";", or `{attribute: separator}`.
+        missing: A value that marks a gap in the node attributes, such as "NA" or 0; a list of them; or
+            `{attribute: values}`. Empty cells are always gaps.
+        directed: Whether the graph is directed. By default it is if the file says so.
+        source: The edge list's column of first ends.
+        target: Its column of second ends.
+        node_id: The node table's column of ids.
+        header: Whether the edge list has a header.
+        node_header: Whether the node table has one. Unnamed columns are `column_1`, `column_2` and so on.
+        sheet: The workbook's sheet of edges.
+        node_sheet: Its sheet of nodes.
+        sep: The character between cells; " " stands for any white space.
+        decimal: The decimal mark, "." or ",".
+        encoding: The encoding of text that has no byte-order mark.
+        max_bytes: The limit on a file's unpacked size. By default it is 200 times the size on disk, but
+            at least 128 MiB and at most 4 GiB.
+        max_depth: The limit on nesting in XML, GML and Parquet.
+
+    Returns:
+        A graph of the chosen library. Repeated edges stay as parallel edges, in a NetworkX multigraph.
+
+    Raises:
+        InputError: If a file cannot be read, contradicts itself or passes a limit.
+    """
+    # These import pandas and a graph library, which `import scotch_embed` must not wait for.
+    from scotch_adapters.files.assemble import read_files
+    from scotch_adapters.graphs import adapter, build_graph
+
+    adapter(library)  # A mistyped library is reported before a long read.
+    options = ReadOptions(
+        split=split,
+        missing=missing,
+        directed=directed,
+        source=source,
+        target=target,
+        node_id=node_id,
+        header=header,
+        node_header=node_header,
+        sheet=sheet,
+        node_sheet=node_sheet,
+        sep=sep,
+        decimal=decimal,
+        encoding=encoding,
+        max_bytes=max_bytes,
+        max_depth=max_depth,
+    )
+    return build_graph(read_files(path, nodes, options), library=library)
