@@ -10,7 +10,10 @@ import numpy as np
 from scotch_adapters.errors import InputError, listing
 from scotch_adapters.graphs import adapter, library_of, set_node_attribute
 from scotch_embed.graph.factor_graph import FactorGraph
+from scotch_embed.options import whole_number
+from scotch_embed.results import display
 from scotch_embed.results.frames import node_index
+from scotch_embed.results.markers import group_markers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,6 +65,44 @@ class Clustering:
 
     def __repr__(self) -> str:
         return f"<Clustering by {self.method}: {len(self.nodes):,} nodes in {self.k} groups>"
+
+    def _repr_html_(self) -> str:
+        marks = self.describe(top=3)
+        rows = []
+        for group in range(min(self.k, display.MOST_ROWS)):
+            members, own = np.flatnonzero(self.labels == group), marks[marks["group"] == group]
+            examples = listing((self.nodes[row] for row in members), 3)
+            labels = map(display.annotation_label, zip(own["attribute"], own["value"], strict=True))
+            rows.append((group, f"{len(members):,}", examples, ", ".join(labels)))
+        notes = [self.explanation, *display.unplaced_note(self.unplaced)]
+        return display.card(repr(self)[1:-1], notes, ("group", "size", "nodes", "marked by"), rows, self.k)
+
+    def describe(self, G: Any = None, attr: Any = None, *, top: int = 5) -> "pd.DataFrame":
+        r"""The annotations that mark each group: those more common inside it than outside.
+
+        They are ranked by the G statistic, $2 \sum O \ln(O / E)$, of the two-by-two table of nodes in or out
+        of the group and with or without the annotation. It ranks but does not test, since the groups were
+        fitted to the same data. Annotation weights and unplaced nodes are not counted.
+
+        Args:
+            G: With `attr`, a graph whose attributes describe the groups in place of the taped ones.
+            attr: Those attributes, as in [`embed`][scotch_embed.embed].
+            top: The most annotations per group.
+
+        Returns:
+            A row per group and annotation, best first: `group`, `attribute`, `value`, the `count` and `share`
+            of the group's nodes that have it, its `share_elsewhere`, and the statistic as `score`.
+        """
+        if G is None and attr is not None:
+            raise InputError("attr needs the graph that it belongs to: describe(G, attr).")
+        graph = self._graph if G is None else FactorGraph.from_graph(G, attr, weight=None)
+        if G is not None and not graph.annotations:
+            raise InputError("Name the attributes to describe the groups by: describe(G, attr).")
+        if absent := len(self._groups.keys() - set(graph.nodes)):
+            raise InputError(f"{absent} of the result's {len(self.nodes)} nodes are not in this graph.")
+        groups = self._groups | dict.fromkeys(self.unplaced, -1)
+        labels = np.array([groups.get(node, -1) for node in graph.nodes])
+        return group_markers(graph, labels, whole_number("top", top))
 
     def to_frame(self) -> "pd.DataFrame":
         """A DataFrame indexed by node, with its `group` and the `probability` of that group."""

@@ -1,16 +1,21 @@
 """Vectors for nodes and annotations."""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+import os
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
+from scotch_adapters.errors import InputError, listing, warn
 from scotch_adapters.graphs import adapter, set_node_attribute
 from scotch_embed.graph.factor_graph import FactorGraph
 from scotch_embed.linalg.products import fix_signs
+from scotch_embed.results import display, lookup, storage
 from scotch_embed.results.frames import node_index
+from scotch_embed.results.placement import Placement
+from scotch_embed.results.reading import Reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +35,7 @@ class Embedding:
         strengths: The strength that each attribute was given.
         eigenvalues: Each dimension's λ for `"spectral"`; otherwise None.
         explanation: What was done, in words.
-        embedder: The fitted embedder.
+        embedder: The fitted embedder; None after `load`.
     """
 
     nodes: list[Hashable]
@@ -44,6 +49,7 @@ class Embedding:
     explanation: str
     embedder: Any = None
     _graph: FactorGraph | None = field(default=None)
+    _fitted_rule: tuple[Reading, Placement] | None = None
 
     def __getitem__(self, node: Hashable) -> np.ndarray:
         return self.vectors[self._rows[node]]
@@ -59,6 +65,86 @@ class Embedding:
 
     def __repr__(self) -> str:
         return f"<Embedding by {self.method}: {len(self):,} nodes, {self.vectors.shape[1]} dimensions>"
+
+    def _repr_html_(self) -> str:
+        head = zip(self.nodes[: display.MOST_ROWS], self.vectors, strict=False)
+        rows = [(node, display.numbers(vector)) for node, vector in head]
+        notes = [self.explanation, *display.unplaced_note(self.unplaced)]
+        return display.card(repr(self)[1:-1], notes, ("node", "vector"), rows, len(self))
+
+    def most_similar(
+        self, query: Any, topn: int = 10, *, among: Literal["nodes", "annotations"] = "nodes"
+    ) -> list[tuple[Any, float]]:
+        """The nodes or annotations nearest to `query`, by cosine similarity.
+
+        Args:
+            query: A node, an (attribute, value) pair, or a vector as a NumPy array or a list. A pair that is
+                also a node's id means the node.
+            topn: The most results to give. The query itself and zero vectors are never among them.
+            among: Whether to search "nodes" or "annotations".
+
+        Returns:
+            (node, similarity) or (annotation, similarity) pairs, nearest first.
+        """
+        return lookup.most_similar(self, query, topn, among)
+
+    def transform(self, G: Any, attr: Any = None) -> Self:
+        """Place the new nodes of G by their edges and annotations, without fitting again.
+
+        G is read as the fitted graph was: the same attributes, bins, missing markers and weight name.
+
+        Args:
+            G: A graph with the new nodes and their neighbours. Other fitted nodes may be left out.
+            attr: The new nodes' annotations, where they are not node attributes of G: a DataFrame or Series
+                indexed by node, or a sparse matrix in G's node order with the columns of the fit.
+
+        Returns:
+            An embedding of G's nodes, in G's order. Fitted nodes keep their vectors exactly. New nodes that
+            no edge or annotation ties to the fit are zero, and listed in `unplaced`.
+        """
+        reading, placement = self._rule()
+        graph = FactorGraph.from_graph(G, weight=reading.weight)
+        old_rows = np.array([self._rows.get(node, -1) for node in graph.nodes])
+        new = np.flatnonzero(old_rows < 0)
+        if len(new) == len(old_rows) and len(graph.edges[0]):
+            warn(
+                f"No node of this graph ({listing(graph.nodes, 3)}) is in the embedding "
+                f"({listing(self.nodes, 3)}), so only annotations can place them. Are the ids of one type?"
+            )
+        vectors, placed = self.vectors[old_rows], old_rows >= 0
+        vectors[new] = 0
+        placed &= ~np.isin(old_rows, [self._rows[node] for node in self.unplaced])
+        explanation = self.explanation
+        if len(new):
+            membership, unseen = reading.membership(graph, attr, new, self.annotations)
+            placement.place(vectors, placed, new, graph.adjacency, membership)
+            explanation += f" Nodes placed later by transform: {placed[new].sum():,}."
+            if unseen:
+                explanation += f" Their values that the fit had not seen, and so were not used: {unseen:,}."
+        unplaced = [graph.nodes[row] for row in np.flatnonzero(~placed)]
+        return replace(
+            self, nodes=graph.nodes, vectors=vectors, unplaced=unplaced, explanation=explanation, _graph=None
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the embedding to exactly `path`, for [`load`][scotch_embed.load]. The usual suffix is .npz.
+
+        The file holds no pickle and none of the graph's edges, yet enough to `transform`. It is replaced
+        whole or not at all. An id that could not come back with its type raises `InputError`.
+        """
+        storage.write(self, path)
+
+    def to_keyed_vectors(
+        self, *, annotations: bool = False, key: Callable[[Any], str | int] | None = None
+    ) -> Any:
+        """The vectors as gensim's `KeyedVectors`, in float32.
+
+        Args:
+            annotations: Whether annotations follow the nodes, under keys such as "colour=red".
+            key: Turns a node id into its key, as `str` or `repr` does. Without it, ids must be text or
+                integers, which are all that gensim takes.
+        """
+        return lookup.keyed_vectors(self, annotations, key)
 
     def to_frame(self) -> "pd.DataFrame":
         """The vectors as a DataFrame indexed by node."""
@@ -82,9 +168,27 @@ class Embedding:
     def _rows(self) -> dict[Any, int]:
         return {node: row for row, node in enumerate(self.nodes)}
 
+    def _rule(self) -> tuple[Reading, Placement]:
+        """How to read and place new nodes. It is fitted on first use, since most embeddings never need it."""
+        if self._fitted_rule is None:
+            if self._graph is None:
+                raise InputError("Only a result of embed, transform or load can be saved or extended.")
+            strengths = {**self._graph.strengths, **self.strengths}
+            votes = np.array([strengths[name] for name, _ in self.annotations], float)
+            self._fitted_rule = Reading.of(self._graph), Placement.fit(self._graph, self.vectors, votes)
+        return self._fitted_rule
+
     def _plane(self) -> np.ndarray:
         points = self.vectors.astype(np.float64)
         if self.eigenvalues is None and points.shape[1] > 2:
             points -= points.mean(axis=0)
             points = fix_signs(points @ np.linalg.eigh(points.T @ points)[1][:, :-3:-1])
         return np.pad(points[:, :2], ((0, 0), (0, max(0, 2 - points.shape[1]))))
+
+
+def load(path: str | os.PathLike[str]) -> Embedding:
+    """Read what `Embedding.save` wrote, in this or any earlier release. No code in the file is run.
+
+    A file that is cut off, damaged, of another kind or from a newer release raises `InputError`.
+    """
+    return Embedding(**storage.read(path))

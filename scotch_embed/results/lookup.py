@@ -1,0 +1,85 @@
+"""Finding an embedding's nearest vectors, here or in gensim."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scotch_adapters.errors import InputError, listing, unknown_name
+from scotch_embed.options import whole_number
+from scotch_embed.results.display import annotation_label
+
+if TYPE_CHECKING:
+    from scotch_embed.results.embedding import Embedding
+
+
+def most_similar(embedding: "Embedding", query: Any, topn: int, among: str) -> list[tuple[Any, float]]:
+    spaces: dict[str, tuple[list[Any], np.ndarray]] = {
+        "nodes": (embedding.nodes, embedding.vectors),
+        "annotations": (embedding.annotations, embedding.annotation_vectors),
+    }
+    if among not in spaces:
+        raise unknown_name("choice of among", among, spaces)
+    topn = whole_number("topn", topn)
+    if isinstance(query, np.ndarray | list):
+        home, row, vector = None, 0, _checked_vector(query, embedding.vectors.shape[1])
+    else:
+        home, row = _find(embedding, query)
+        vector = spaces[home][1][row]
+    if not vector.any():
+        raise InputError(f"The vector of {query!r} is zero, as for an unplaced node, so nothing is near it.")
+    names, vectors = spaces[among]
+    lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    if home == among:
+        lengths[row] = 0
+    rows = np.flatnonzero(lengths)
+    direction = (vector / np.linalg.norm(vector)).astype(np.result_type(vectors, np.float32))
+    similarity = np.clip((vectors @ direction)[rows] / lengths[rows], -1, 1)
+    return [(names[rows[i]], float(similarity[i])) for i in np.argsort(-similarity, kind="stable")[:topn]]
+
+
+def keyed_vectors(embedding: "Embedding", annotations: bool, key: Callable[[Any], str | int] | None) -> Any:
+    try:
+        from gensim.models import KeyedVectors
+    except ImportError as error:
+        raise ImportError("to_keyed_vectors needs gensim: pip install gensim") from error
+
+    keys: list[Any] = list(embedding.nodes if key is None else map(key, embedding.nodes))
+    if odd := [each for each in keys if not isinstance(each, str | int | np.integer)]:
+        raise InputError(
+            f"gensim takes only text and integers as keys, not {listing(odd, 3)}. Pass key=repr."
+        )
+    blocks = [embedding.vectors]
+    if annotations:
+        keys += map(annotation_label, embedding.annotations)
+        blocks.append(embedding.annotation_vectors)
+    if repeats := [each for each, count in Counter(keys).items() if count > 1]:
+        raise InputError(
+            f"More than one vector would have the key {listing(repeats, 3)}. Pass a key= that tells the "
+            "nodes apart, such as repr, or leave out the annotations."
+        )
+    exported = KeyedVectors(embedding.vectors.shape[1])
+    exported.add_vectors(keys, np.vstack(blocks, dtype=np.float32))
+    # Without counts, gensim logs a warning each time that it saves in the word2vec format.
+    exported.allocate_vecattrs(["count"], [np.int64])
+    return exported
+
+
+def _find(embedding: "Embedding", query: Any) -> tuple[str, int]:
+    if isinstance(query, Hashable) and query in embedding:
+        return "nodes", embedding._rows[query]
+    if isinstance(query, tuple) and query in embedding.annotations:
+        return "annotations", embedding.annotations.index(query)
+    raise InputError(
+        f"{query!r} is neither a node ({listing(embedding.nodes, 3)}) nor an annotation "
+        f"({listing(embedding.annotations, 3)}) of this embedding."
+    )
+
+
+def _checked_vector(query: Any, dim: int) -> np.ndarray:
+    vector = np.array(query, dtype=object if isinstance(query, list) else None)
+    if vector.shape != (dim,) or not all(isinstance(each, Real) and np.isfinite(each) for each in vector):
+        raise InputError(f"A list or array is taken as a vector, and must hold {dim} finite numbers.")
+    return vector.astype(np.float64)
