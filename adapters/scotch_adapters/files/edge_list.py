@@ -49,6 +49,7 @@ _END_NAMES = [
 ]
 # Seconds since 1970 have had nine digits since 1973. No count of contacts is so large on every edge.
 _TIME = re.compile(r"[0-9]{9,}(\.[0-9]+)?")
+_SAMPLE_ROWS = 10_000
 
 
 def read_edge_list(table: Table, listed_ids: Callable[[], Collection[str]]) -> GraphRecord:
@@ -96,8 +97,19 @@ def _named_ends(names: Sequence[str], table: Table) -> tuple[int, int] | None:
 
 def _is_known_header(row: list[str], below: Table) -> bool:
     ends = _named_ends(row, below)
-    # In a network of words, "from" and "to" are nodes.
-    return ends is not None and not _recurs([row[end] for end in ends], [below.columns[end] for end in ends])
+    if ends is None:
+        return False
+    # In a network of words, "from" and "to" are nodes; so is "node1" above "node3".
+    pair, columns = [row[end] for end in ends], [below.columns[end] for end in ends]
+    return not _recurs(pair, columns) and not _numbered_alike(pair[0], columns[0])
+
+
+def _numbered_alike(cell: str, below: np.ndarray) -> bool:
+    """Whether the next cell differs from this one only in its last character or its closing number."""
+    stem = cell[:-1]
+    return cell[-1] in "1aA" and any(
+        re.fullmatch(rf"{re.escape(stem)}(\d+|[a-zA-Z])", each) for each in below[:1]
+    )
 
 
 def _recurs(pair: Sequence[str], ends: Sequence[np.ndarray]) -> bool:
@@ -122,9 +134,8 @@ def _starts_with_header(listed_ids: Callable[[], Collection[str]], table: Table)
         return not any(cell in listed for cell in first[:2])
     # Names such as gene_a and gene_b, unless the ids below are made in the same way.
     one, other = fold(first[0]), fold(first[1])
-    stem = one[:-1]
-    if (one, other) in ((stem + "1", stem + "2"), (stem + "a", stem + "b")) and stem:
-        return not any(fold(cell).startswith(stem) for cell in below.row(0)[:2])
+    if len(one) > 1 and one[:-1] == other[:-1] and one[-1] + other[-1] in ("12", "ab"):
+        return not _numbered_alike(first[0], below.columns[0])
     warn(
         f"{table.source.name}: the first row, {first[0]!r} and {first[1]!r}, could be a header and was "
         "read as an edge. Say which with header=True or header=False."
@@ -141,10 +152,10 @@ def _find_ends(table: Table, names: list[str]) -> tuple[int, int]:
         return source, target
     if len(names) < 2:
         raise table.source.error(
-            "an edge list needs two columns, and this has one. If the separator is unusual, name it with sep=."
+            "an edge list needs two columns, and this has one. Name an unusual separator with sep=."
         )
     if not table.headed:
-        return 0, 1
+        return 0, 2 if _names_relation_second(table) else 1
     if ends := _named_ends(names, table):
         return ends
     others = [index for index, name in enumerate(names) if fold(name) != "weight"]
@@ -162,6 +173,17 @@ def _find_ends(table: Table, names: list[str]) -> tuple[int, int]:
             f"{names[start + 1]!r}. Name the ends with source= and target=."
         )
     return start, start + 1
+
+
+def _names_relation_second(table: Table) -> bool:
+    """Cytoscape's SIF and lists of triples put the kind of edge between its ends."""
+    if len(table.columns) < 3 or numeric_share(table.columns[1]) > 0:
+        return False
+    first, second, third = (set(column[:_SAMPLE_ROWS]) - {""} for column in table.columns[:3])
+    if first & second or not first & third:
+        return False
+    warn(f"{table.source.name}: the second column holds no nodes, so edges join the first and the third.")
+    return True
 
 
 def _without_loose_ends(table: Table, ends: tuple[int, int]) -> Table:

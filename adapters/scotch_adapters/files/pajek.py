@@ -4,6 +4,7 @@ import math
 import re
 import tempfile
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ _PART = re.compile(
     r"^[ \t]*\*(network|partition|vector|permutation|cluster|hierarchy)\b(.*)", re.IGNORECASE | re.MULTILINE
 )
 _LINKS = re.compile(r"^[ \t]*\*(arcs|edges|matrix)(list)?\b.*", re.IGNORECASE | re.MULTILINE)
-_EDGE = re.compile(r"(?:\d+:\s*)?(\d+\s+\d+(?:\s+[-+]?[\d.]+(?:[eE][-+]?\d+)?(?!\S))?)(?!\S)")
+_EDGE = re.compile(r"(?:\d+:\s*)?(\d+\s+\d+(\s+[-+]?[\d.]+(?:[eE][-+]?\d+)?(?!\S))?)(?!\S)")
 _ESSENTIALS = {"*vertices": re.compile(r'(\d+\s+(?:"[^"]*"|\S+))'), "*arcs": _EDGE, "*edges": _EDGE}
 _BYTES_PER_VERTEX = 100
 
@@ -74,8 +75,9 @@ def _read_network(text: str, lines_above: int, source: Source) -> GraphRecord:
         return f"*{kind}{heading[2] or ''}"
 
     # igraph stops reading at an empty line.
-    lines = enumerate(map(str.strip, _LINKS.sub(plain_heading, text).split("\n")), lines_above + 1)
-    graph = _parse_leniently({number: line for number, line in lines if line and line[0] != "%"}, source)
+    numbered = enumerate(map(str.strip, _LINKS.sub(plain_heading, text).split("\n")), lines_above + 1)
+    lines = {number: line for number, line in numbered if line and line[0] != "%"}
+    graph = _parse_leniently(_with_all_weights(lines), source)
 
     columns = {name: _with_gaps(graph.vs[name]) for name in graph.vs.attributes()}
     # igraph before 1.0 calls the label "id".
@@ -98,15 +100,32 @@ def _read_network(text: str, lines_above: int, source: Source) -> GraphRecord:
     )
 
 
+def _with_sections(lines: dict[int, str]) -> Iterator[tuple[int, str, str]]:
+    section = ""
+    for number, line in lines.items():
+        if line.startswith("*"):
+            section = line.split()[0].lower()
+        yield number, line, section
+
+
+def _with_all_weights(lines: dict[int, str]) -> dict[int, str]:
+    """An edge with no weight among edges with one has weight 1, but igraph before 1.0 gives it 0."""
+    completed, weighted = {}, False
+    for number, line, section in _with_sections(lines):
+        if section in ("*arcs", "*edges") and (edge := _EDGE.match(line)):
+            weighted = weighted or edge[2] is not None
+            if edge[2] is None:
+                completed[number] = f"{edge[0]} 1{line[edge.end() :]}"
+    return lines | completed if weighted else lines
+
+
 def _parse_leniently(lines: dict[int, str], source: Source) -> igraph.Graph:
     """Parse the numbered lines, and failing that, only their labels, ends and weights."""
     try:
         return _parse(lines, source)
     except InputError as error:
-        essentials, section = {}, ""
-        for number, line in lines.items():
-            if line.startswith("*"):
-                section = line.split()[0].lower()
+        essentials = {}
+        for number, line, section in _with_sections(lines):
             match = _ESSENTIALS[section].match(line) if section in _ESSENTIALS else None
             essentials[number] = match[1] if match else line
         graph = _parse(essentials, source)

@@ -112,7 +112,9 @@ def _code_page(data: bytes) -> str:
     # Latin scripts have an accent here and there. Other scripts fill whole words with high bytes.
     if in_runs < high / 3:
         return "cp1252"
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    # Chinese and Russian are often valid as Korean, but then hold ideographs, which Korean seldom does.
+    unlikely = "cp949" if re.search("[\u4e00-\u9fff]", sample.decode("cp949", "ignore")) else None
+    best = from_bytes(sample, cp_isolation=[page for page in _CODE_PAGES if page != unlikely]).best()
     return best.encoding if best else "cp1252"
 
 

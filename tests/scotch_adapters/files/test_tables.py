@@ -75,6 +75,7 @@ def test_a_stray_byte_does_not_spoil_the_rest(tmp_path):
         ("My survey\nwho whom weight\n1 2 3\n2 3 4\n4 5 6\n", [(1, 2, 3), (2, 3, 4), (4, 5, 6)]),
         ("gene_a,gene_b\nTP53,MDM2\n", [("MDM2", "TP53", None)]),
         ("n1,n2\nn3,n4\n", [("n1", "n2", None), ("n3", "n4", None)]),
+        ("node1 node2\nnode3 node4\n", [("node1", "node2", None), ("node3", "node4", None)]),
         ("a,b,1\nc,d,2\n", [("a", "b", 1), ("c", "d", 2)]),
         ("a b\nfrom to\nto a\n", [("a", "b", None), ("a", "to", None), ("from", "to", None)]),
         (
@@ -119,6 +120,7 @@ def test_the_edge_list_that_networkx_writes(tmp_path):
         ('from,to,weight\n1,2,"1,234"\n', "read as the number 1234", [(1, 2, 1234)]),
         ("from;to;weight\n1;2;1,234\n", "read as the number 1.234", [(1, 2, 1.234)]),
         ("from,to,weight\n1,2,3\n2,3,n/a\n", "'n/a'", [(1, 2, 3), (2, 3, "n/a")]),
+        ("a pp b\nb pd c\n", "first and the third", [("a", "b", None), ("b", "c", None)]),
         ("year,who,whom\n1,2,3\n", "first columns", [(1, 2, None)]),
         ("a b\nb New York\n", "number of cells changes", [("New", "b", None), ("a", "b", None)]),
         ("Title\n1,2\n2,3\n", "left out as a title", [(1, 2, None), (2, 3, None)]),

@@ -1,0 +1,47 @@
+"""`scotch-embed embed`."""
+
+from typing import Any
+
+import click
+
+import scotch_embed as se
+from scotch_embed.cli import options
+
+
+@click.command(
+    cls=options.Command,
+    epilog="""\b
+Examples:
+  scotch-embed embed edges.csv --nodes nodes.csv --attr department -o vectors.csv
+  scotch-embed embed papers.gexf --attr keywords --split ';' --dim 32 -o papers.npz
+  scotch-embed embed edges.txt.gz --method node2vec --option q=0.5 -o vectors.parquet""",
+)
+@options.reading
+@options.annotating
+@options.fitting
+@options.truth
+@options.keep
+@options.writing(".npz")
+def embed(**given: Any) -> None:
+    """Give each node of GRAPH a vector.
+
+    The result has a row for each node: its id, then dim_0, dim_1 and so on. An .npz file holds the whole
+    embedding instead, for scotch_embed.load. Without --attr, only the edges count.
+    """
+    from scotch_embed.cli.job import Job, provenance, scores_in_words
+
+    job = Job(given)
+    embedding = se.embed(job.record, **job.fitting_keywords())
+    scores = {}
+    if job.truth:
+        scores = se.evaluate(embedding, job.record, job.truth, weight=job.weight, seed=given["seed"])
+    count, dim = embedding.vectors.shape
+    summary = {"dim": dim, **provenance(embedding), "eigenvalues": embedding.eigenvalues, "scores": scores}
+    notes = [f"{count:,} nodes in {dim} dimensions.", embedding.explanation, *scores_in_words(scores)]
+    if embedding.unplaced:
+        notes.append(
+            f"{len(embedding.unplaced):,} nodes have no edge and no annotation; their rows are zero."
+        )
+    whole = str(given["output"]).lower().endswith(".npz")
+    table = job.by_node(embedding.to_frame().add_prefix("dim_"))
+    job.deliver("nodes", table, summary, notes, write=embedding.save if whole else None)

@@ -1,0 +1,102 @@
+"""`scotch-embed inspect`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from scotch_adapters.errors import listing
+from scotch_embed.cli import options
+
+if TYPE_CHECKING:
+    from scotch_adapters.record import GraphRecord
+
+_KINDS = {bool: "boolean", int: "integer", float: "number", str: "text"}
+_COMMONEST = 10
+_LINE_WIDTH = 60
+
+
+@click.command(
+    cls=options.Command,
+    epilog="""\b
+Examples:
+  scotch-embed inspect books.gml
+  scotch-embed inspect edges.csv --nodes nodes.csv --split 'keywords=;' --missing NA""",
+)
+@options.reading
+@options.writing()
+def inspect(**given: Any) -> None:
+    """Show what GRAPH holds: nodes, edges, and each attribute's values and gaps.
+
+    GRAPH is GML, GraphML, GEXF, Pajek or an edge list (CSV, TSV, white space, xlsx, Parquet), packed or not.
+    """
+    import pandas as pd
+
+    from scotch_embed.cli.job import Job, aligned
+
+    job = Job(given)
+    counts = _counts(job.record)
+    owners = {"node": job.record.columns, "edge": job.record.edge_columns}
+    rows = [
+        {"attribute": name, "of": owner, **_describe(values)}
+        for owner, columns in owners.items()
+        for name, values in columns.items()
+    ]
+    lines = [
+        f"{counts['nodes']:,} nodes, {counts['edges']:,} {'' if counts['directed'] else 'un'}directed edges",
+        ", ".join(
+            f"{name.replace('_', ' ')}: {counts[name]:,}"
+            for name in ("components", "isolated_nodes", "repeated_edges", "self_loops")
+        ),
+        f"first ids: {listing(job.record.nodes, 5)}",
+        "",
+    ]
+    in_words = pd.DataFrame([row | {"commonest": _in_words(row["commonest"], row["values"])} for row in rows])
+    lines += aligned(in_words) if rows else ["no attributes"]
+    table = pd.DataFrame(rows) if given["as_json"] and not given["output"] else in_words
+    job.deliver("attributes", table, counts, shown=lambda: lines)
+
+
+def _counts(record: "GraphRecord") -> dict[str, Any]:
+    """Direction counts for repeats, but not for components."""
+    import numpy as np
+    import scipy.sparse as sp
+    from scipy.sparse.csgraph import connected_components
+
+    n, ends = len(record.nodes), np.stack([record.sources, record.targets])
+    pairs = ends if record.directed else np.sort(ends, axis=0)
+    links = sp.csr_array((np.ones(ends.shape[1], dtype=bool), tuple(pairs)), shape=(n or 1, n or 1))
+    return {
+        "nodes": n,
+        "edges": ends.shape[1],
+        "directed": record.directed,
+        "components": connected_components(links, directed=False)[0] if n else 0,
+        "isolated_nodes": int((np.bincount(ends.ravel(), minlength=n) == 0).sum()),
+        "repeated_edges": ends.shape[1] - links.nnz,
+        "self_loops": int((record.sources == record.targets).sum()),
+    }
+
+
+def _describe(values: Sequence[Any]) -> dict[str, Any]:
+    from scotch_adapters.files.attributes import scalars
+
+    counts = Counter(scalars(values))
+    kinds = {_KINDS.get(type(value), type(value).__name__) for value in counts}
+    kind = " and ".join(sorted(kinds - {"integer"} if "number" in kinds else kinds)) or "empty"
+    return {
+        "type": f"list of {kind}" if any(isinstance(value, list | dict) for value in values) else kind,
+        "values": len(counts),
+        "gaps": sum(value is None for value in values),
+        "commonest": [{"value": value, "count": count} for value, count in counts.most_common(_COMMONEST)],
+    }
+
+
+def _in_words(commonest: list[dict[str, Any]], distinct: int) -> str:
+    parts: list[str] = []
+    for each in commonest:
+        part = f"{each['value']!r:.{_LINE_WIDTH}} ({each['count']:,})"
+        if parts and len(", ".join([*parts, part])) > _LINE_WIDTH:
+            break
+        parts.append(part)
+    return ", ".join(parts + ["..."] * (len(parts) < distinct))

@@ -1,0 +1,198 @@
+"""What every command does around its one call of the library: read the input, and deliver the result."""
+
+import io
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from scotch_adapters.errors import InputError, InputWarning, listing, warn
+from scotch_adapters.files.assemble import read_files
+from scotch_adapters.files.attributes import scalars
+from scotch_adapters.files.names import find_name
+from scotch_adapters.files.numbers import GAP_MARKERS
+from scotch_adapters.files.options import ReadOptions
+from scotch_adapters.files.write import to_json, write_delimited, write_table
+from scotch_embed.cli.messages import note, printable
+from scotch_embed.results.frames import node_index
+
+
+class Job:
+    """One run of a command.
+
+    Attributes:
+        record: The graph.
+        attr: The attributes to use, as the files spell them.
+        truth: The attribute with known classes, likewise, or None.
+        weight: The edge attribute with weights, likewise, or None to ignore weights.
+    """
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        """Read the files that the command's parameters name."""
+        self._given = given
+        self._refuse_to_overwrite_input()
+        if given["strict"]:
+            warnings.simplefilter("error", InputWarning)
+        self.record = read_files(given["graph"], given["nodes"], self._read_options())
+        self.attr = [self._attribute(name) for name in given.get("attr", [])]
+        self.truth = given.get("truth") and self._attribute(given["truth"])
+        self.weight = self._weight() if "weight" in given else None
+        self._kept = [self._attribute(name) for name in given.get("keep", [])]
+        for name in [*self.attr, *filter(None, [self.truth])]:
+            self._warn_of_unread_cells(name)
+
+    def keywords(self, *names: str) -> dict[str, Any]:
+        """The keywords that choose the annotations and the weights, and the parameters of these names."""
+        keywords = {name: self._given[name] for name in ("bins", *names)}
+        for name in ("bins", "strength"):
+            if isinstance(keywords.get(name), dict):
+                keywords[name] = {self._attribute(each): value for each, value in keywords[name].items()}
+        if self._given["quiet"] and keywords.get("progress", False) is None:
+            keywords["progress"] = False
+        return {"attr": self.attr or None, "weight": self.weight, **keywords}
+
+    def fitting_keywords(self) -> dict[str, Any]:
+        """The keywords that `embed` and `cluster` share, with the method's own options."""
+        keywords = self.keywords("method", "dim", "strength", "seed", "n_jobs", "progress")
+        if taken := [
+            name for name in self._given["method_options"] if name in {*keywords, "k", "missing", "G"}
+        ]:
+            raise click.UsageError(f"{taken[0]!r} is not the method's option, but the command's own.")
+        return keywords | self._given["method_options"]
+
+    def by_node(self, results: pd.DataFrame) -> pd.DataFrame:
+        """A table of each node's id, the attributes that were asked for, and its row of `results`."""
+        table = results.reset_index(drop=True)
+        table.insert(0, "node", node_index(self.record.nodes))
+        for place, name in enumerate(self._kept, 1):
+            column = pd.Series(self.record.columns[name], dtype=object)
+            table.insert(place, f"{name}_in_input" if name in table else name, column)
+        return table
+
+    def deliver(
+        self,
+        key: str,
+        table: pd.DataFrame,
+        summary: Mapping[str, Any],
+        notes: Iterable[str] = (),
+        *,
+        shown: Callable[[], Iterable[str]] | None = None,
+        write: Callable[[Path], None] | None = None,
+    ) -> None:
+        """Put the result where the user asked for it.
+
+        Args:
+            key: The table's key in the JSON object.
+            table: The result.
+            summary: The rest of the JSON object.
+            notes: The summary in words, for standard error.
+            shown: Gives the lines to print for a person to read. Without it the table is printed as CSV.
+            write: Writes the output file, if it is not the table.
+        """
+        output = self._given["output"]
+        if output is not None:
+            write(output) if write else write_table(table, output)
+            notes = [*notes, f"Wrote {output}."]
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A pipe gets UTF-8 whatever the locale; a terminal gets what it can show.
+            sys.stdout.reconfigure(
+                encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace"
+            )
+        if self._given["as_json"]:
+            click.echo(to_json({**summary, **({"output": str(output)} if output else {key: table})}))
+            return
+        if output is None and shown:
+            click.echo("\n".join(map(printable, shown())))
+        elif output is None:
+            write_delimited(table, sys.stdout)
+            sys.stdout.flush()
+        for line in [] if self._given["quiet"] else notes:
+            note(line)
+
+    def _refuse_to_overwrite_input(self) -> None:
+        output = self._given["output"]
+        inputs = [Path(path).expanduser() for path in (self._given["graph"], self._given["nodes"]) if path]
+        if output and output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
+            raise InputError(
+                f"{output} is an input file, and is never written over. Choose another --output."
+            )
+
+    def _read_options(self) -> ReadOptions:
+        options = {field.name: self._given.get(field.name) for field in fields(ReadOptions)}
+        split = dict(self._given["split"])
+        # A bare --split is meant for the attributes in use, not for titles that hold the same character.
+        if None in split and self._given.get("attr"):
+            split = dict.fromkeys(self._given["attr"], split.pop(None)) | split
+        chosen: dict[str, Any] = options | {"split": split[None] if list(split) == [None] else split}
+        return ReadOptions(**chosen)
+
+    def _attribute(self, name: str) -> str:
+        if not self.record.columns:
+            raise InputError(
+                f"There is no attribute {name!r}: the nodes have none. Add a table with --nodes."
+            )
+        return find_name("node attribute", name, self.record.columns)
+
+    def _weight(self) -> str | None:
+        name, columns = self._given["weight"], self.record.edge_columns
+        if self._given["unweighted"]:
+            if name is not None:
+                raise click.UsageError("--weight and --unweighted contradict each other.")
+            return None
+        if name is not None:
+            return find_name("edge attribute", name, columns)
+        if "value" in columns and "weight" not in columns:
+            warn("The edges have a 'value' but no 'weight'. Choose with --weight value or --unweighted.")
+        return "weight"
+
+    def _warn_of_unread_cells(self, name: str) -> None:
+        """NA may be Namibia and a;b may be a name, so the reader keeps them; used, they deserve a word."""
+        texts = [
+            value for value in dict.fromkeys(scalars(self.record.columns[name])) if isinstance(value, str)
+        ]
+        if gaps := [text for text in texts if text.casefold() in GAP_MARKERS]:
+            warn(f"In {name!r}, {listing(gaps)} counts as a value. If it marks a gap, pass it as --missing.")
+        known = set(texts)
+        for separator in "" if self._given["split"] or name not in self.attr else ";|,":
+            parts = [part.strip() for text in texts if separator in text for part in text.split(separator)]
+            if any(part in known for part in parts) or (separator != "," and len(set(parts)) < len(parts)):
+                cell = next(text for text in texts if separator in text)
+                warn(
+                    f"In {name!r}, {cell!r} counts as one value. If it is a list, pass --split '{separator}'."
+                )
+                break
+
+
+def aligned(table: pd.DataFrame) -> list[str]:
+    """A table as lines for a person to read: text to the left, and numbers to the right."""
+    columns = []
+    for name, values in table.items():
+        cells = [printable(name), *(printable(_short(value)) for value in values)]
+        pad = str.rjust if pd.api.types.is_numeric_dtype(values) else str.ljust
+        columns.append([pad(cell, max(map(len, cells))) for cell in cells])
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+
+
+def _short(value: Any) -> str:
+    if not isinstance(value, float):
+        return "" if value is None or value is pd.NA else str(value)
+    return "" if value != value else f"{value:.3f}" if value == 0 or abs(value) >= 0.001 else f"{value:.1e}"
+
+
+def scores_in_words(scores: Mapping[str, float]) -> Sequence[str]:
+    """A line of scores, or no line."""
+    return (
+        ["Scores: " + ", ".join(f"{name} {value:.3f}" for name, value in scores.items()) + "."]
+        if scores
+        else []
+    )
+
+
+def provenance(result: Any) -> dict[str, Any]:
+    """How an embedding or a clustering came about, for the JSON object."""
+    return {name: getattr(result, name) for name in ("method", "strengths", "explanation", "unplaced")}

@@ -1,0 +1,229 @@
+"""The options that several commands share."""
+
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from scotch_adapters.files.options import MAX_DEPTH
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+TABLE_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz", ".xlsx", ".parquet", ".json")
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
+
+
+class Command(click.Command):
+    """A command whose help lists the rarely needed options for reading files apart."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": [], "If a file is misread": []}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections["If a file is misread" if isinstance(parameter, _Rare) else "Options"].append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+
+class _Rare(click.Option):
+    """An option that only overrides what is detected."""
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def names(_: Any, __: Any, given: Sequence[str]) -> list[str]:
+    """`--attr a,b --attr c` as three names."""
+    return list(dict.fromkeys(name.strip() for each in given for name in each.split(",") if name.strip()))
+
+
+def _pairs(given: Sequence[str]) -> list[tuple[str | None, str]]:
+    """Each `NAME=VALUE` as a pair. A bare `VALUE` has the name None."""
+    parts = (each.partition("=") for each in given)
+    return [(name, value) if name and sign else (None, name + sign + value) for name, sign, value in parts]
+
+
+def _separators(_: Any, __: Any, given: Sequence[str]) -> dict[str | None, str]:
+    return {name: _SEPARATORS.get(value, value) for name, value in _pairs(given)}
+
+
+def _markers(_: Any, __: Any, given: Sequence[str]) -> dict[str | None, list[str]]:
+    pairs = _pairs(given)
+    return {name: [value for owner, value in pairs if owner in (name, None)] for name, _value in pairs}
+
+
+def _one_or_each(kind: click.ParamType, words: Sequence[str] = ()) -> Callable[..., Any]:
+    """Parses one value for all attributes, or a `NAME=VALUE` for each."""
+
+    def parse(ctx: click.Context, parameter: click.Parameter, given: Sequence[str]) -> Any:
+        if len(given) == 1 and given[0] in words:
+            return given[0]
+        values = {name: kind.convert(value, parameter, ctx) for name, value in _pairs(given)}
+        if None in values and len(given) > 1:
+            raise click.BadParameter("give one number for all attributes, or NAME=NUMBER for each.")
+        return values.get(None, values or None)
+
+    return parse
+
+
+def _method_options(_: Any, __: Any, given: Sequence[str]) -> dict[str, Any]:
+    options = {}
+    for name, value in _pairs(given):
+        if name is None:
+            raise click.BadParameter(f"{value!r} is not NAME=VALUE.")
+        try:
+            parsed = json.loads({"True": "true", "False": "false", "None": "null"}.get(value, value))
+        except ValueError:
+            parsed = float(value) if value.lstrip("-.").isdigit() else value
+        options[name.replace("-", "_")] = parsed
+    return options
+
+
+def _rare(*flags: str, **settings: Any) -> Decorator:
+    return click.option(*flags, cls=_Rare, **{"default": None, **settings})
+
+
+reading = _together(
+    click.argument("graph", type=click.Path(readable=False)),
+    click.option(
+        "--nodes", type=click.Path(readable=False), help="A table with a row of attributes for each node."
+    ),
+    click.option(
+        "--split",
+        multiple=True,
+        callback=_separators,
+        metavar="[NAME=]SEP",
+        help="What separates several values in one cell, such as ';'.",
+    ),
+    click.option(
+        "--missing",
+        multiple=True,
+        callback=_markers,
+        metavar="[NAME=]VALUE",
+        help="A value that marks a gap, such as NA or 0. Repeat it for several.",
+    ),
+    _rare("--source", metavar="COLUMN", help="The edge list's column of first ends."),
+    _rare("--target", metavar="COLUMN", help="Its column of second ends."),
+    _rare("--node-id", metavar="COLUMN", help="The node table's column of ids."),
+    _rare("--header/--no-header", help="Whether the edge list has a header."),
+    _rare("--node-header/--no-node-header", help="Whether the node table has one."),
+    _rare("--sheet", metavar="NAME", help="The workbook's sheet of edges."),
+    _rare("--node-sheet", metavar="NAME", help="Its sheet of nodes."),
+    _rare(
+        "--sep",
+        metavar="CHAR",
+        callback=lambda _, __, value: _SEPARATORS.get(value, value),
+        help="The character between cells, or 'tab' or 'space'.",
+    ),
+    _rare("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    _rare("--encoding", metavar="NAME", help="The encoding, such as cp1251."),
+    _rare("--max-bytes", type=int, metavar="N", help="The limit on a file's unpacked size."),
+    _rare("--max-depth", type=int, default=MAX_DEPTH, metavar="N", help="The limit on nesting."),
+    _rare("--strict", is_flag=True, default=False, help="Stop at the first warning about the input."),
+)
+
+annotating = _together(
+    click.option(
+        "-a",
+        "--attr",
+        multiple=True,
+        callback=names,
+        metavar="NAME",
+        help="A node attribute to use. Repeat it, or use commas, for several.",
+    ),
+    click.option(
+        "--bins",
+        multiple=True,
+        callback=_one_or_each(click.INT),
+        metavar="[NAME=]N",
+        help="Cut numeric attributes into N quantile bins.",
+    ),
+    click.option(
+        "--weight", metavar="NAME", help="The edge attribute that holds weights.  [default: weight]"
+    ),
+    click.option("--unweighted", is_flag=True, help="Ignore edge weights."),
+)
+
+strength = click.option(
+    "--strength",
+    multiple=True,
+    callback=_one_or_each(click.FLOAT, ["auto"]),
+    metavar="[NAME=]NUMBER",
+    help="How much an annotation counts against an edge, or 'auto' to learn it.",
+)
+seed = click.option(
+    "--seed", type=int, default=0, metavar="N", help="The seed of all randomness.  [default: 0]"
+)
+dim = click.option("--dim", type=int, metavar="N", help="The number of dimensions.  [default: the method's]")
+truth = click.option("--truth", metavar="NAME", help="A node attribute with known classes, to score against.")
+keep = click.option(
+    "--keep", multiple=True, callback=names, metavar="NAME", help="A node attribute to copy into the result."
+)
+
+running = _together(
+    seed,
+    click.option(
+        "-j", "--n-jobs", type=int, metavar="N", help="The most threads to use.  [default: every core]"
+    ),
+    click.option(
+        "--progress/--no-progress",
+        default=None,
+        help="Show progress.  [default: for long work in a terminal]",
+    ),
+)
+
+fitting = _together(
+    click.option(
+        "-m",
+        "--method",
+        default="auto",
+        metavar="NAME",
+        help="auto, spectral, nmf, deepwalk, node2vec, line, gcn or a plugin's name.  [default: auto]",
+    ),
+    click.option(
+        "-O",
+        "--option",
+        "method_options",
+        multiple=True,
+        callback=_method_options,
+        metavar="NAME=VALUE",
+        help="An option of the method, such as q=0.5. Repeat it for several.",
+    ),
+    dim,
+    strength,
+    running,
+)
+
+
+def writing(*more_suffixes: str) -> Decorator:
+    """The options of a command whose result is a table, or else a file of one of `more_suffixes`."""
+    suffixes = (*more_suffixes, *TABLE_SUFFIXES)
+
+    def check(_: Any, __: Any, path: Path | None) -> Path | None:
+        if path is None or str(path) == "-":
+            return None
+        if not path.name.lower().endswith(suffixes):
+            raise click.BadParameter(f"the name must end in one of {', '.join(suffixes)}.")
+        if not path.expanduser().parent.is_dir():
+            raise click.BadParameter(f"the folder {str(path.parent)!r} does not exist.")
+        return path.expanduser()
+
+    return _together(
+        click.option(
+            "-o",
+            "--output",
+            type=click.Path(dir_okay=False, readable=False, allow_dash=True, path_type=Path),
+            callback=check,
+            help=f"Write the result to a file: {', '.join(suffixes)}.",
+        ),
+        click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else."),
+        click.option("-q", "--quiet", is_flag=True, help="Show no notes and no progress. Warnings stay."),
+    )
