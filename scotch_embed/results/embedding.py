@@ -134,15 +134,13 @@ class Embedding:
         """
         storage.write(self, path)
 
-    def to_keyed_vectors(
-        self, *, annotations: bool = False, key: Callable[[Any], str | int] | None = None
-    ) -> Any:
+    def to_keyed_vectors(self, *, annotations: bool = False, key: Callable[[Any], str] = str) -> Any:
         """The vectors as gensim's `KeyedVectors`, in float32.
 
         Args:
             annotations: Whether annotations follow the nodes, under keys such as "colour=red".
-            key: Turns a node id into its key, as `str` or `repr` does. Without it, ids must be text or
-                integers, which are all that gensim takes.
+            key: Turns a node id into its key, which is text. Look node 5 up as "5": gensim reads an integer
+                as a row number.
         """
         return lookup.keyed_vectors(self, annotations, key)
 

@@ -63,7 +63,9 @@ def to_json(value: Any) -> Any:
         write, read = _AS_TEXT[tag]
         back = read(text := write(value))
         # A named time zone would come back as a bare offset, which compares equal.
-        same_zone = getattr(back, "tzinfo", None) == getattr(value, "tzinfo", None)
+        same_zone = all(
+            getattr(back, part, None) == getattr(value, part, None) for part in ("tzinfo", "fold")
+        )
         if type(back) is kind and write(back) == text and same_zone:
             return {tag: text}
     except (KeyError, TypeError, ValueError):

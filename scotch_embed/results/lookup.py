@@ -1,5 +1,6 @@
 """Finding an embedding's nearest vectors, here or in gensim."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Hashable
 from numbers import Real
@@ -40,17 +41,14 @@ def most_similar(embedding: "Embedding", query: Any, topn: int, among: str) -> l
     return [(names[rows[i]], float(similarity[i])) for i in np.argsort(-similarity, kind="stable")[:topn]]
 
 
-def keyed_vectors(embedding: "Embedding", annotations: bool, key: Callable[[Any], str | int] | None) -> Any:
+def keyed_vectors(embedding: "Embedding", annotations: bool, key: Callable[[Any], str]) -> Any:
     try:
         from gensim.models import KeyedVectors
     except ImportError as error:
         raise ImportError("to_keyed_vectors needs gensim: pip install gensim") from error
 
-    keys: list[Any] = list(embedding.nodes if key is None else map(key, embedding.nodes))
-    if odd := [each for each in keys if not isinstance(each, str | int | np.integer)]:
-        raise InputError(
-            f"gensim takes only text and integers as keys, not {listing(odd, 3)}. Pass key=repr."
-        )
+    # Keys are text: gensim takes no tuples, and writes a broken word2vec file from integer keys.
+    keys = [str(key(node)) for node in embedding.nodes]
     blocks = [embedding.vectors]
     if annotations:
         keys += map(annotation_label, embedding.annotations)
@@ -80,6 +78,6 @@ def _find(embedding: "Embedding", query: Any) -> tuple[str, int]:
 
 def _checked_vector(query: Any, dim: int) -> np.ndarray:
     vector = np.array(query, dtype=object if isinstance(query, list) else None)
-    if vector.shape != (dim,) or not all(isinstance(each, Real) and np.isfinite(each) for each in vector):
+    if vector.shape != (dim,) or not all(isinstance(each, Real) and math.isfinite(each) for each in vector):
         raise InputError(f"A list or array is taken as a vector, and must hold {dim} finite numbers.")
     return vector.astype(np.float64)
