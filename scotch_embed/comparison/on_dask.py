@@ -27,7 +27,9 @@ def dask_launcher(client: Any, problem: Problem) -> Iterator[Callable[[dict[int,
     """Put the problem on the cluster for the length of the block, and yield a way to start runs there."""
     name = f"scotch-embed-compare-{uuid.uuid4().hex}"
     try:
-        client.register_plugin(_Shared(problem), name=name)
+        # If a worker dies during the broadcast, the others still get the plugin, and so does its successor.
+        with suppress(OSError):
+            client.register_plugin(_Shared(problem), name=name)
         yield partial(_launch, client, name)
     finally:
         # A worker that has just died cannot answer, and that must not cost the results.

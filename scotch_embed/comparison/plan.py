@@ -71,7 +71,7 @@ def compare(
              method        input  runs  failed
         0  spectral  graph alone     2       0
     """
-    task = _checked_task(task, truth, k, links)
+    goal = _checked_task(task, truth, k, links)
     labelled, seeds = _labelled(methods), _checked_seeds(seeds)
     missing_in_attr = missing
     if isinstance(missing, Mapping) and truth is not None:
@@ -84,7 +84,7 @@ def compare(
     elif classes is not None:
         k = len(np.unique(classes[classes >= 0]))
     dim = None if dim is None else whole_number("dim", dim)
-    links = task == "embed" and (truth is None if links is None else links)
+    links = goal == "embed" and (truth is None if links is None else links)
     inputs = _inputs(graph, strengths)
     runs = [
         Run(label, method, given, strength, seed)
@@ -92,7 +92,7 @@ def compare(
         for given, strength in inputs
         for seed in seeds
     ]
-    problem = Problem(graph, classes, task, k, dim, links)
+    problem = Problem(graph, classes, goal, k, dim, links)
     with show_progress(progress):
         return _table(problem, runs, run_all(problem, runs, n_jobs, client))
 

@@ -54,7 +54,7 @@ def perform(problem: Problem, run: Run) -> Outcome:
     """The run's scores, seconds and warnings, or its error."""
     with _listener.listening() as heard, limit_threads(1), show_progress(False):
         try:
-            _warm_up(type(make_embedder(run.method, {})))
+            _warm_up(make_embedder(run.method, {}).__class__)
             heard.clear()
             outcome = {**_measure(problem, run), "error": None}
         except (Exception, SystemExit) as error:

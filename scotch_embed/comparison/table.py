@@ -5,6 +5,7 @@ import pandas as pd
 TAPED, GRAPH_ALONE, ANNOTATIONS_ALONE = "taped", "graph alone", "annotations alone"
 SETTING = ["method", "input", "strength"]
 SCORES = ["nmi", "ami", "ari", "accuracy", "probe", "link_auc", "modularity"]
+MEASURES = [*SCORES, "k", "seconds"]
 
 
 class Comparison(pd.DataFrame):
@@ -23,7 +24,7 @@ class Comparison(pd.DataFrame):
         The columns are `nmi_mean`, `nmi_std` and so on, then the number of `runs` and how many `failed`.
         Failed runs are left out of the means.
         """
-        measures = [name for name in (*SCORES, "k", "seconds") if name in self]
+        measures = [name for name in MEASURES if name in self]
         runs = pd.DataFrame(self).astype(dict.fromkeys(measures, float))
         runs["failed"] = runs["error"].notna()
         runs[measures] = runs[measures].mask(runs["failed"], axis=0)
