@@ -1,0 +1,7 @@
+"""Pictures of graphs and results. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from scotch_embed.plot.graphs import spectrum, taped_graph
+from scotch_embed.plot.points import embedding
+from scotch_embed.plot.tables import comparison, relevance, strength
+
+__all__ = ["comparison", "embedding", "relevance", "spectrum", "strength", "taped_graph"]
