@@ -1,14 +1,50 @@
 """SciPy sparse matrices in: adjacency matrices, and node-by-annotation matrices."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import scipy.sparse as sp
 
 from scotch_adapters.errors import InputError
-from scotch_adapters.record import GraphRecord
-from scotch_adapters.weights import checked_weights, edge_weights
+from scotch_adapters.record import GraphRecord, index_type
+from scotch_adapters.weights import checked_weights
+
+
+class SymmetricRecord(GraphRecord):
+    """The record of a symmetric matrix, which already is the adjacency. Edges are listed when asked for."""
+
+    _matrix: sp.csr_array
+
+    @classmethod
+    def of(cls, matrix: sp.csr_array) -> Self:
+        # `__init__` stays that of GraphRecord, since `dataclasses.replace` calls it with every field.
+        record = cls.__new__(cls)
+        record.nodes, record.columns, record.edge_columns = range(matrix.shape[0]), {}, {}
+        loops = matrix.diagonal()
+        record.adjacency = matrix + sp.diags_array(loops, format="csr") if loops.any() else matrix
+        record._matrix = matrix
+        return record
+
+    @cached_property
+    def sources(self) -> np.ndarray:  # type: ignore[override]
+        return self._upper.sources
+
+    @cached_property
+    def targets(self) -> np.ndarray:  # type: ignore[override]
+        return self._upper.targets
+
+    @cached_property
+    def weights(self) -> np.ndarray | None:  # type: ignore[override]
+        return self._upper.weights
+
+    def without_zero_edges(self) -> GraphRecord:
+        return self if "_matrix" in vars(self) else super().without_zero_edges()
+
+    @cached_property
+    def _upper(self) -> GraphRecord:
+        return _upper_triangle(self._matrix)
 
 
 def read_adjacency(matrix: Any, weight: Hashable | None) -> GraphRecord:
@@ -16,17 +52,22 @@ def read_adjacency(matrix: Any, weight: Hashable | None) -> GraphRecord:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"An adjacency matrix must be square; this one has shape {matrix.shape}.")
     matrix = _canonical(matrix)
-    nodes = range(matrix.shape[0])
-    sources = np.repeat(np.arange(len(nodes), dtype=matrix.indices.dtype), np.diff(matrix.indptr))
-    targets = matrix.indices
+    rounding = 1e-6 if matrix.dtype == np.float32 and weight is not None else 1e-11
+    unweighted = weight is None or bool((matrix.data == 1).all())
     if weight is None:
-        matrix = sp.csr_array((np.ones(matrix.nnz), targets, matrix.indptr), shape=matrix.shape)
-    weights = edge_weights(matrix.data, nodes, sources, targets)
-    if _is_symmetric(matrix):
-        upper = sources <= targets
-        sources, targets = sources[upper], targets[upper]
-        weights = None if weights is None else weights[upper]
-    return GraphRecord(nodes, sources, targets, weights)
+        weights = np.ones(matrix.nnz)
+    elif unweighted and matrix.dtype == np.float64:
+        weights = matrix.data
+    else:
+        weights = checked_weights(matrix.data, lambda i: f"Edge ({_row_of(matrix, i)}, {matrix.indices[i]})")
+    matrix = _with_data(matrix, weights)
+    asymmetry = _asymmetry(matrix)
+    if asymmetry > rounding:
+        return _entries(matrix)
+    # Other code pairs each entry with its mirror image, so weights too small to show must have one too.
+    if asymmetry == 0 and (unweighted or _asymmetry(_with_data(matrix, np.ones(matrix.nnz))) == 0):
+        return SymmetricRecord.of(matrix)
+    return _upper_triangle(matrix)
 
 
 def read_annotation_matrix(matrix: Any, nodes: Sequence[Hashable]) -> sp.csr_array:
@@ -36,12 +77,10 @@ def read_annotation_matrix(matrix: Any, nodes: Sequence[Hashable]) -> sp.csr_arr
         )
     matrix = _canonical(matrix)
 
-    def owner(entry: int) -> str:
-        row = int(np.searchsorted(matrix.indptr, entry, side="right")) - 1
-        return f"Annotation {matrix.indices[entry]} of node {nodes[row]!r}"
-
-    weights = checked_weights(matrix.data, owner)
-    return sp.csr_array((weights, matrix.indices, matrix.indptr), shape=matrix.shape, copy=True)
+    weights = checked_weights(
+        matrix.data, lambda i: f"Annotation {matrix.indices[i]} of node {nodes[_row_of(matrix, i)]!r}"
+    )
+    return _with_data(matrix, weights).copy()
 
 
 def _canonical(matrix: Any) -> sp.csr_array:
@@ -54,8 +93,31 @@ def _canonical(matrix: Any) -> sp.csr_array:
     return matrix
 
 
-def _is_symmetric(matrix: sp.csr_array) -> bool:
-    # Two products with a random vector cost a fraction of a transpose, and forgive rounding.
+def _with_data(matrix: sp.csr_array, data: np.ndarray) -> sp.csr_array:
+    index = index_type(max(matrix.nnz, *matrix.shape))
+    indices, indptr = (np.ascontiguousarray(each, index) for each in (matrix.indices, matrix.indptr))
+    return sp.csr_array((np.ascontiguousarray(data), indices, indptr), shape=matrix.shape)
+
+
+def _row_of(matrix: sp.csr_array, entry: int) -> int:
+    return int(np.searchsorted(matrix.indptr, entry, side="right")) - 1
+
+
+def _entries(matrix: sp.csr_array) -> GraphRecord:
+    sources = np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), np.diff(matrix.indptr))
+    weights = None if (matrix.data == 1).all() else matrix.data
+    return GraphRecord(range(matrix.shape[0]), sources, matrix.indices, weights)
+
+
+def _upper_triangle(matrix: sp.csr_array) -> GraphRecord:
+    entries = _entries(matrix)
+    return entries.keeping_edges(entries.sources <= entries.targets)
+
+
+def _asymmetry(matrix: sp.csr_array) -> float:
+    """The largest relative difference between a row and its column, as a random vector sees them."""
+    # Two products cost a fraction of a transpose. With symmetry, both add the same terms in the same order.
     probe = 1 + np.random.default_rng(0).random(matrix.shape[0])
-    rounding = 1e-6 if matrix.dtype == np.float32 else 1e-11
-    return bool(np.allclose(matrix @ probe, probe @ matrix, rtol=rounding, atol=0))
+    rows, columns = matrix @ probe, probe @ matrix
+    differ = rows != columns
+    return float((np.abs(rows - columns)[differ] / np.maximum(rows, columns)[differ]).max(initial=0))

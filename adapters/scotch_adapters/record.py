@@ -1,10 +1,12 @@
 """The neutral record: what every graph library and file is turned into, and built from."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 
 @dataclass
@@ -29,6 +31,39 @@ class GraphRecord:
     edge_columns: Mapping[Any, Sequence[Any]] = field(default_factory=dict)
     directed: bool = False
 
+    @cached_property
+    def adjacency(self) -> sp.csr_array:
+        """Symmetric, with parallel edges summed and twice a loop's weight on the diagonal."""
+        sources, targets, weights = self.edge_arrays()
+        one_way = sp.csr_array((weights, (sources, targets)), shape=(len(self.nodes),) * 2)
+        return one_way + one_way.T
+
+    @cached_property
+    def degrees(self) -> np.ndarray:
+        """The row sums of `adjacency`."""
+        return self.adjacency.sum(axis=1)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.sources)
+
+    def edge_arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`sources` and `targets` in the narrowest index type, and a weight for every edge."""
+        index = index_type(len(self.nodes))
+        weights = np.ones(len(self.sources)) if self.weights is None else self.weights
+        return self.sources.astype(index, copy=False), self.targets.astype(index, copy=False), weights
+
+    def keeping_edges(self, kept: np.ndarray) -> "GraphRecord":
+        weights = None if self.weights is None else self.weights[kept]
+        return GraphRecord(self.nodes, self.sources[kept], self.targets[kept], weights, self.columns)
+
+    def without_zero_edges(self) -> "GraphRecord":
+        return self if self.weights is None or self.weights.all() else self.keeping_edges(self.weights > 0)
+
+    def without_columns(self) -> "GraphRecord":
+        """A record that is small to pickle: lazy columns refer to the user's whole graph."""
+        return replace(self, columns={}, edge_columns={})
+
     def all_edge_columns(self) -> Mapping[Any, Sequence[Any]]:
         """`edge_columns`, with `weights` under "weight" unless a column has that name."""
         if self.weights is None:
@@ -41,6 +76,10 @@ class GraphRecord:
             low, high = np.minimum(low, high), np.maximum(low, high)
         pairs = np.sort(low.astype(np.int64) * len(self.nodes) + high)
         return bool((pairs[1:] == pairs[:-1]).any())
+
+
+def index_type(largest: int) -> type[np.signedinteger]:
+    return np.int32 if largest < 2**31 else np.int64
 
 
 class LazyColumns(Mapping[Any, Sequence[Any]]):

@@ -1,10 +1,29 @@
 """pandas node tables in."""
 
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from scotch_adapters.errors import InputError, listing, warn
+
+
+class CodedColumn(Sequence[Any]):
+    """A column as its distinct cells and each row's position among them, so that each is examined once."""
+
+    def __init__(self, distinct: list[Any], codes: np.ndarray) -> None:
+        self.distinct, self.codes = distinct, codes
+
+    def __getitem__(self, row: Any) -> Any:
+        code = self.codes[row]
+        return CodedColumn(self.distinct, code) if np.ndim(code) else self.distinct[code]
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.distinct.__getitem__, self.codes.tolist())
+
+    def __len__(self) -> int:
+        return len(self.codes)
 
 
 def is_table(candidate: object) -> bool:
@@ -12,7 +31,7 @@ def is_table(candidate: object) -> bool:
     return pandas is not None and isinstance(candidate, pandas.DataFrame | pandas.Series)
 
 
-def table_columns(table: Any, nodes: Sequence[Hashable]) -> dict[Any, list[Any]]:
+def table_columns(table: Any, nodes: Sequence[Hashable]) -> dict[Any, Sequence[Any]]:
     """The columns of a DataFrame or Series indexed by node, in node order, with None for absent nodes."""
     if table.ndim == 1:
         table = table.to_frame("attribute" if table.name is None else table.name)
@@ -20,11 +39,20 @@ def table_columns(table: Any, nodes: Sequence[Hashable]) -> dict[Any, list[Any]]
         repeated = table.columns[table.columns.duplicated()]
         raise InputError(f"The node table has more than one column named {listing(repeated)}.")
     ids = table.index.tolist()
-    if ids == list(nodes):
-        return {name: column.tolist() for name, column in table.items()}
-    rows = _matching_rows(ids, nodes)
-    columns = {name: [*column.tolist(), None] for name, column in table.items()}
-    return {name: [values[row] for row in rows] for name, values in columns.items()}
+    rows = np.arange(len(ids)) if ids == list(nodes) else np.array(_matching_rows(ids, nodes), np.intp)
+    return {name: _cells(column, rows) for name, column in table.items()}
+
+
+def _cells(column: Any, rows: np.ndarray) -> Sequence[Any]:
+    """The column's cells at `rows`, with None at row -1."""
+    kind = column.dtype
+    # pandas would cut Python strings short at a NUL, and cannot hash lists.
+    is_arrow_text = kind.name in ("str", "string") and getattr(kind, "storage", None) != "python"
+    is_flat_category = kind.name == "category" and kind.categories.inferred_type in ("string", "integer")
+    if not (kind.kind in "biuf" or is_arrow_text or is_flat_category):
+        return list(map([*column.tolist(), None].__getitem__, rows.tolist()))
+    codes, distinct = column.factorize()
+    return CodedColumn([*distinct.tolist(), None], np.append(codes, -1)[rows] % (len(distinct) + 1))
 
 
 def _matching_rows(ids: list[Hashable], nodes: Sequence[Hashable]) -> list[int]:

@@ -1,8 +1,8 @@
 """One attribute as annotations: its distinct values, and which nodes have each."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from itertools import compress, pairwise
 from numbers import Real
 from typing import Any
 
@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from scotch_adapters.errors import InputError, listing, warn
 from scotch_adapters.matrices import read_annotation_matrix
 from scotch_adapters.record import GraphRecord
-from scotch_adapters.tables import is_table, table_columns
+from scotch_adapters.tables import CodedColumn, is_table, table_columns
 from scotch_adapters.weights import checked_weights
 from scotch_embed.graph.values import SEVERAL, missing_markers, plain, sort_key, weighted_values
 from scotch_embed.options import whole_number
@@ -83,6 +83,11 @@ def select_columns(record: GraphRecord, attr: Any) -> dict[Any, Sequence[Any]]:
 
 def encode(name: Hashable, cells: Sequence[Any], nodes: Sequence[Hashable], missing: set[Any]) -> Attribute:
     """Turn a column into annotations. It may have none."""
+    if isinstance(cells, CodedColumn):
+        in_use = np.bincount(cells.codes, minlength=len(cells.distinct)) > 0
+        distinct = list(compress(cells.distinct, in_use))
+        once = encode(name, distinct, range(len(distinct)), missing)
+        return replace(once, membership=once.membership[(np.cumsum(in_use) - 1)[cells.codes]])
     weights = None
     if any(issubclass(kind, (*SEVERAL, Mapping)) for kind in set(map(type, cells))):
         pairs = [weighted_values(cell) for cell in cells]

@@ -41,12 +41,18 @@ class FactorGraph:
     """
 
     def __init__(
-        self, record: GraphRecord, attributes: Sequence[Attribute], given: Mapping[Hashable, float]
+        self,
+        record: GraphRecord,
+        attributes: Sequence[Attribute],
+        given: Mapping[Hashable, float],
+        weight: Hashable | None = "weight",
     ) -> None:
-        self._record = _without_zero_edges(record)
+        self._record = record.without_zero_edges()
         self._attributes = list(attributes)
         # Methods that learn strengths leave alone those that the user gave.
         self._given_strengths = dict(given)
+        # The edge attribute that the weights came from, so that a later graph can be read alike.
+        self._weight = weight
         self.nodes: list[Hashable] = list(record.nodes)
         self.annotations = [(each.name, value) for each in attributes for value in each.values]
         self.strengths = {each.name: given.get(each.name, 1.0) for each in attributes}
@@ -80,6 +86,7 @@ class FactorGraph:
         if isinstance(G, FactorGraph):
             record = G._record if weight is not None else replace(G._record, weights=None)
             attributes, given = G._attributes, G._given_strengths
+            weight = None if weight is None else G._weight
         elif untaped := untape(G, weighted=weight is not None):
             record, attributes = untaped.record, _attributes_of(untaped)
         else:
@@ -91,22 +98,20 @@ class FactorGraph:
             attr = [name for name in attribute_names(attr) if name not in taped]
         added = [each for each in read_attributes(record, attr, missing, bins) if each.name not in taped]
         names = taped + [each.name for each in added]
-        return cls(record, attributes + added, {**given, **_checked_strengths(strength, names)})
+        return cls(record, attributes + added, {**given, **_checked_strengths(strength, names)}, weight)
 
-    @cached_property
+    @property
     def adjacency(self) -> sp.csr_array:
-        """A: symmetric, with parallel edges summed and twice a loop's weight on the diagonal."""
-        sources, targets, weights = self.edges
-        one_way = sp.csr_array((weights, (sources, targets)), shape=(len(self.nodes),) * 2)
-        return one_way + one_way.T
+        """A: symmetric, with parallel edges summed and twice a loop's weight on the diagonal.
+
+        It shares memory with a symmetric CSR input, so leave that unchanged while the graph is in use.
+        """
+        return self._record.adjacency
 
     @cached_property
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each edge's two rows and its weight, as three arrays in the order of B's columns."""
-        record = self._record
-        index = np.int32 if len(self.nodes) < 2**31 else np.int64
-        weights = np.ones(len(record.sources)) if record.weights is None else record.weights
-        return record.sources.astype(index, copy=False), record.targets.astype(index, copy=False), weights
+        return self._record.edge_arrays()
 
     @cached_property
     def membership(self) -> sp.csr_array:
@@ -131,25 +136,25 @@ class FactorGraph:
     @cached_property
     def degrees(self) -> np.ndarray:
         """The row sums of B. A node of degree 0 has nothing to be placed by."""
-        return self.adjacency.sum(axis=1) + self.tape.sum(axis=1)
+        return self._record.degrees + self.tape.sum(axis=1)
 
     def __repr__(self) -> str:
         return (
-            f"<FactorGraph: {len(self.nodes):,} nodes, {len(self._record.sources):,} edges, "
+            f"<FactorGraph: {len(self.nodes):,} nodes, {self._record.edge_count:,} edges, "
             f"{len(self.annotations):,} annotations>"
         )
 
     def __getstate__(self) -> dict[str, Any]:
         # Leave out the user's graph, which the lazy columns refer to, and every matrix that can be remade.
-        kept = ("_attributes", "_given_strengths", "nodes", "annotations", "strengths")
-        record = replace(self._record, columns={}, edge_columns={})
-        return {"_record": record, **{name: getattr(self, name) for name in kept}}
+        kept = ("_attributes", "_given_strengths", "_weight", "nodes", "annotations", "strengths")
+        return {"_record": self._record.without_columns(), **{name: getattr(self, name) for name in kept}}
 
     def _keeping_edges(self, kept: np.ndarray) -> Self:
-        return type(self)(_select_edges(self._record, kept), self._attributes, self._given_strengths)
+        record = self._record.keeping_edges(kept)
+        return type(self)(record, self._attributes, self._given_strengths, self._weight)
 
     def _keeping_attributes(self, attributes: Sequence[Attribute]) -> Self:
-        return type(self)(self._record, attributes, self._given_strengths)
+        return type(self)(self._record, attributes, self._given_strengths, self._weight)
 
     def _side_by_side(self, blocks: list[sp.csr_array]) -> sp.csr_array:
         joined = sp.csr_array(sp.hstack([sp.csr_array((len(self.nodes), 0)), *blocks], format="csr"))
@@ -168,17 +173,6 @@ def annotation_means(graph: FactorGraph, vectors: np.ndarray) -> np.ndarray:
     """For each annotation, the weighted mean of its nodes' vectors; zero if it has none."""
     totals = graph.membership.sum(axis=0)
     return (graph.membership.T @ vectors) / np.where(totals > 0, totals, 1)[:, None]
-
-
-def _select_edges(record: GraphRecord, kept: np.ndarray) -> GraphRecord:
-    weights = None if record.weights is None else record.weights[kept]
-    return GraphRecord(record.nodes, record.sources[kept], record.targets[kept], weights, record.columns)
-
-
-def _without_zero_edges(record: GraphRecord) -> GraphRecord:
-    if record.weights is None or record.weights.all():
-        return record
-    return _select_edges(record, record.weights > 0)
 
 
 def _attributes_of(untaped: Untaped) -> list[Attribute]:
