@@ -1,16 +1,20 @@
 """The paper's spectral method."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from scotch_adapters.errors import warn
 from scotch_embed.embedders.base import Embedder
 from scotch_embed.embedders.kmeans import kmeans
 from scotch_embed.graph.factor_graph import FactorGraph, annotation_means
-from scotch_embed.linalg.eigen import leading_eigenpairs
+from scotch_embed.linalg.blocks import for_row_spans, scaled_rows
+from scotch_embed.linalg.components import component_labels
+from scotch_embed.linalg.eigen import MAX_ITER, default_tol, leading_eigenpairs, solver_memory
 from scotch_embed.linalg.products import SparseProduct, fix_signs, reciprocal
-from scotch_embed.options import random_generator
+from scotch_embed.options import positive_number, random_generator, whole_number
 
 
 class Spectral(Embedder):
@@ -23,6 +27,9 @@ class Spectral(Embedder):
     Args:
         dim: The number of vectors; 16 by default.
         seed: The seed of the solver's start.
+        tol: The largest residual of a vector, which also bounds the error of its λ. None is 1e-8 up to
+            20,000 nodes and 1e-5 beyond. From 1e-5 up, the solver works in single precision.
+        max_iter: The most products of the matrix with a block of vectors, after which the solver gives up.
 
     Attributes:
         eigenvalues_: Each vector's λ, descending.
@@ -30,10 +37,29 @@ class Spectral(Embedder):
 
     default_dim = 16
 
+    def __init__(
+        self,
+        *,
+        dim: int | None = None,
+        seed: int | None = 0,
+        tol: float | None = None,
+        max_iter: int = MAX_ITER,
+    ) -> None:
+        super().__init__(dim=dim, seed=seed)
+        self.tol = tol
+        self.max_iter = max_iter
+
     def max_dim(self, graph: FactorGraph) -> int:
         return int(np.count_nonzero(graph.degrees)) - 1
 
+    def memory_needed(self, graph: FactorGraph, dim: int) -> float:
+        nodes, annotations = len(graph.nodes), len(graph.annotations)
+        blocks = solver_memory(nodes, dim, self._tolerance(graph), scratch_blocks=2 + 2 * annotations / nodes)
+        # Weights in single precision and the transposed tape, or the lists of edges that find components.
+        return blocks + 100 * nodes + 40 * graph.tape.nnz + 4 * graph.adjacency.nnz
+
     def compute(self, graph: FactorGraph, dim: int, rng: np.random.Generator) -> np.ndarray:
+        tol, max_iter = self._tolerance(graph), whole_number("max_iter", self.max_iter)
         components = _component_vectors(graph)
         if components.shape[1] > 1:
             warn(
@@ -43,9 +69,24 @@ class Spectral(Embedder):
         vectors = _contrasts(components, np.sqrt(graph.degrees), dim)
         values = np.full(vectors.shape[1], 2.0)
         if len(values) < dim:
-            more_values, more_vectors = _inner_eigenpairs(graph, components, dim - len(values), rng)
+            more_values, more_vectors = leading_eigenpairs(
+                _normalised_operator(graph),
+                len(graph.nodes),
+                dim - len(values),
+                rng,
+                tol=tol,
+                max_iter=max_iter,
+                bounds=(0, 2),
+                known=components.toarray(),
+                unused=np.flatnonzero(graph.degrees == 0),
+            )
+            if 2 - more_values[0] < tol:
+                warn(
+                    f"The leading eigenvalues are within tol={tol:g} of 2, as on a very long chain, so "
+                    "their vectors may be mixed with later ones. Lower tol to separate them."
+                )
             values, vectors = np.concatenate([values, more_values]), np.hstack([vectors, more_vectors])
-        vectors = fix_signs(vectors * reciprocal(np.sqrt(graph.degrees))[:, None])
+        vectors = fix_signs(scaled_rows(vectors, reciprocal(np.sqrt(graph.degrees))))
         self.eigenvalues_ = np.clip(values, 0, 2)
         singular_values = np.sqrt(np.where(values > 1e-12, values, 0) / 2)
         self.annotation_vectors_ = annotation_means(graph, vectors) * reciprocal(singular_values)
@@ -58,12 +99,15 @@ class Spectral(Embedder):
             return (vectors[:, 0] < 0).astype(np.int64)
         return kmeans(vectors, k, random_generator(self.seed))
 
+    def _tolerance(self, graph: FactorGraph) -> float:
+        return default_tol(len(graph.nodes)) if self.tol is None else positive_number("tol", self.tol)
+
 
 def _component_vectors(graph: FactorGraph) -> sp.csr_array:
     """The unit eigenvectors of λ = 2, one per component, heaviest first."""
-    joined = sp.block_array([[graph.adjacency, graph.tape], [graph.tape.T, None]], format="csr")
     placed = np.flatnonzero(graph.degrees)
-    _, labels = np.unique(connected_components(joined, directed=False)[1][placed], return_inverse=True)
+    labels = component_labels(graph.adjacency, graph.tape)[placed]
+    labels = (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
     volumes = np.bincount(labels, graph.degrees[placed])
     rank = np.argsort(np.argsort(-volumes, kind="stable"))
     entries = np.sqrt(graph.degrees[placed] / volumes[labels])
@@ -77,19 +121,27 @@ def _contrasts(components: sp.csr_array, constant: np.ndarray, dim: int) -> np.n
     return components @ np.linalg.qr(basis)[0][:, 1:]
 
 
-def _inner_eigenpairs(
-    graph: FactorGraph, components: sp.csr_array, count: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    scale = reciprocal(np.sqrt(graph.degrees))[:, None]
+def _normalised_operator(graph: FactorGraph) -> Callable[[np.ndarray], np.ndarray]:
+    """The product with the left side of the equation, scaled on both sides by 1/√D_U."""
     adjacency, tape, holders = (SparseProduct(each) for each in (graph.adjacency, graph.tape, graph.tape.T))
-    edge_degrees = graph.adjacency.sum(axis=1)[:, None]
-    share = 2 * reciprocal(graph.tape.sum(axis=0))[:, None]
-    unplaced = (graph.degrees == 0)[:, None]
+    share = 2 * reciprocal(graph.tape.sum(axis=0))
+    factors = np.stack([reciprocal(np.sqrt(graph.degrees)), graph._record.degrees])
+    in_type = cache(factors.astype)
 
     def apply(block: np.ndarray) -> np.ndarray:
-        phi = scale * block
-        image = scale * (adjacency @ phi + edge_degrees * phi + tape @ (share * (holders @ phi)))
-        # Move the known vectors, and the nodes of degree 0, to -1: below the whole spectrum.
-        return image - 3 * (components @ (components.T @ block)) - unplaced * block
+        scale, edge_degrees = in_type(block.dtype)
+        phi = scaled_rows(block, scale)
+        image = adjacency @ phi
+        taped = tape @ scaled_rows(holders @ phi, share) if graph.annotations else None
 
-    return leading_eigenpairs(apply, len(graph.nodes), count, rng)
+        def finish(span: slice) -> None:
+            part = image[span]
+            part += edge_degrees[span, None] * phi[span]
+            if taped is not None:
+                part += taped[span]
+            part *= scale[span, None]
+
+        for_row_spans(finish, image)
+        return image
+
+    return apply

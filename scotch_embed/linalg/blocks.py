@@ -1,12 +1,17 @@
 """Tall dense blocks: one row per node, and a few columns."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from scotch_embed.runtime.threads import map_threads, thread_count
+
 CACHE_LINE = 64
 # The numbers of columns that the compiled product takes as they are. Others are padded.
 WIDTHS = (1, 2, 4, 8, 16, 32, 48, 64, 96, 128)
+_SPAN_BYTES = 2**18
+_SPANS_PER_THREAD = 16
 
 
 def padded_width(columns: int) -> int:
@@ -21,3 +26,68 @@ def empty_block(rows: int, columns: int, dtype: Any) -> np.ndarray:
     memory = np.empty(size + CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % CACHE_LINE
     return memory[start : start + size].view(dtype).reshape(rows, columns)
+
+
+def laid_out(block: np.ndarray) -> np.ndarray:
+    """The block as the compiled product wants it: contiguous, aligned, and padded with zeros."""
+    columns, width = block.shape[1], padded_width(block.shape[1])
+    aligned = block.ctypes.data % min(CACHE_LINE, width * block.itemsize) == 0
+    if columns == width and aligned and block.flags.c_contiguous:
+        return block
+    copy = empty_block(len(block), width, block.dtype)
+    copy[:, :columns] = block
+    copy[:, columns:] = 0
+    return copy
+
+
+def run_tasks(work: Callable[[Any], Any], tasks: list[Any]) -> None:
+    """`map_threads`, but a lone task does not wait for a thread to start."""
+    if len(tasks) == 1:
+        work(tasks[0])
+    else:
+        map_threads(work, tasks)
+
+
+def for_row_spans(work: Callable[[slice], Any], block: np.ndarray) -> None:
+    """Call `work` on threads, for spans of rows so short that its temporaries stay in the cache."""
+    spans = _row_spans(block)
+    threads = min(thread_count(), 1 + len(spans) // _SPANS_PER_THREAD)
+    shares = [spans[i * len(spans) // threads : (i + 1) * len(spans) // threads] for i in range(threads)]
+    run_tasks(lambda share: [work(span) for span in share], shares)
+
+
+def scaled_rows(block: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """`factors[:, None] * block`, aligned and in the block's dtype."""
+    out = empty_block(len(block), block.shape[1], block.dtype)
+    for_row_spans(lambda span: np.multiply(block[span], factors[span, None], out=out[span]), block)
+    return out
+
+
+def inner_products(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """`left.T @ right`, summed in float64 whatever the blocks' dtype."""
+    total = np.zeros((left.shape[1], right.shape[1]))
+    for span in _row_spans(right):
+        part = right[span].astype(np.float64, copy=False)
+        total += (part if left is right else left[span].astype(np.float64, copy=False)).T @ part
+    return total
+
+
+def mix_columns(block: np.ndarray, mixture: np.ndarray) -> None:
+    """`block @= mixture`, with no second block."""
+    mixture = mixture.astype(block.dtype)
+    for span in _row_spans(block):
+        block[span] = block[span] @ mixture
+
+
+def project_out(block: np.ndarray, basis: np.ndarray) -> None:
+    """Remove from the block, in place, its part in the span of the orthonormal `basis`."""
+    if basis.shape[1]:
+        spans = _row_spans(block)
+        overlap = sum(basis[span].T @ block[span] for span in spans)
+        for span in spans:
+            block[span] -= np.dot(basis[span], overlap)
+
+
+def _row_spans(block: np.ndarray) -> list[slice]:
+    rows = max(256, _SPAN_BYTES // max(1, block.shape[1] * block.itemsize))
+    return [slice(first, first + rows) for first in range(0, len(block), rows)]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from scotch_embed.linalg.blocks import CACHE_LINE, WIDTHS, empty_block, padded_width
-from scotch_embed.runtime.threads import map_threads, thread_count
+from scotch_embed.linalg.blocks import WIDTHS, empty_block, laid_out, run_tasks
+from scotch_embed.runtime.threads import thread_count
 
 # Below this many entries SciPy finishes before Numba could even load.
 _COMPILED_ENTRIES = 200_000
@@ -57,7 +57,7 @@ class SparseProduct:
         from scotch_embed.linalg.product_kernel import multiply_rows
 
         columns = block.shape[1]
-        block = _laid_out(block)
+        block = laid_out(block)
         out = empty_block(self.shape[0], block.shape[1], block.dtype)
         indptr, indices = self._matrix.indptr, np.ascontiguousarray(self._matrix.indices)
         weights = None if self._unweighted else self._as_type(block.dtype).data
@@ -66,23 +66,8 @@ class SparseProduct:
         tasks = max(1, work // _MOST_TASK, min(work // _LEAST_TASK, 4 * thread_count()))
         cuts = np.searchsorted(indptr, np.linspace(0, indptr[-1], tasks + 1)[1:-1].astype(indptr.dtype))
         spans = list(pairwise([0, *cuts.tolist(), self.shape[0]]))
-        if len(spans) == 1:
-            multiply_rows(indptr, indices, weights, block, out, *spans[0])
-        else:
-            map_threads(lambda span: multiply_rows(indptr, indices, weights, block, out, *span), spans)
+        run_tasks(lambda span: multiply_rows(indptr, indices, weights, block, out, *span), spans)
         return out[:, :columns]
-
-
-def _laid_out(block: np.ndarray) -> np.ndarray:
-    """The block as the kernel wants it: contiguous, aligned, and padded with zeros."""
-    columns, width = block.shape[1], padded_width(block.shape[1])
-    aligned = block.ctypes.data % min(CACHE_LINE, width * block.itemsize) == 0
-    if columns == width and aligned and block.flags.c_contiguous:
-        return block
-    copy = empty_block(len(block), width, block.dtype)
-    copy[:, :columns] = block
-    copy[:, columns:] = 0
-    return copy
 
 
 def reciprocal(values: np.ndarray) -> np.ndarray:
@@ -97,6 +82,6 @@ def unit_rows(vectors: np.ndarray) -> np.ndarray:
 
 def fix_signs(vectors: np.ndarray) -> np.ndarray:
     """Flip each column so that the first of its largest entries is positive, whatever the rounding."""
-    size = np.abs(vectors)
-    leaders = np.argmax(size >= 0.999 * size.max(axis=0), axis=0)
+    reach = 0.999 * np.maximum(vectors.max(axis=0), -vectors.min(axis=0))
+    leaders = np.argmax((vectors >= reach) | (vectors <= -reach), axis=0)
     return vectors * np.where(vectors[leaders, np.arange(vectors.shape[1])] < 0, -1, 1).astype(vectors.dtype)
