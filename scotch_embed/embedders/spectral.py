@@ -7,11 +7,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from scotch_adapters.errors import warn
+from scotch_adapters.partitioned import PartitionedRecord
+from scotch_embed.distributed.adjacency import DistributedProduct, edge_components
 from scotch_embed.embedders.base import Embedder
 from scotch_embed.embedders.kmeans import kmeans
 from scotch_embed.graph.factor_graph import FactorGraph, annotation_means
 from scotch_embed.linalg.blocks import for_row_spans, scaled_rows
-from scotch_embed.linalg.components import component_labels
+from scotch_embed.linalg.components import component_labels, tape_components
 from scotch_embed.linalg.eigen import MAX_ITER, default_tol, leading_eigenpairs, solver_memory
 from scotch_embed.linalg.products import SparseProduct, fix_signs, reciprocal
 from scotch_embed.options import positive_number, random_generator, whole_number
@@ -55,8 +57,9 @@ class Spectral(Embedder):
     def memory_needed(self, graph: FactorGraph, dim: int) -> float:
         nodes, annotations = len(graph.nodes), len(graph.annotations)
         blocks = solver_memory(nodes, dim, self._tolerance(graph), scratch_blocks=2 + 2 * annotations / nodes)
-        # Weights in single precision and the transposed tape, or the lists of edges that find components.
-        return blocks + 100 * nodes + 40 * graph.tape.nnz + 4 * graph.adjacency.nnz
+        # Blocks on their way to a cluster and back, or else the edges' weights in single precision.
+        edges = blocks / 2 if isinstance(graph._record, PartitionedRecord) else 4 * graph.adjacency.nnz
+        return blocks + edges + 100 * nodes + 40 * graph.tape.nnz
 
     def compute(self, graph: FactorGraph, dim: int, rng: np.random.Generator) -> np.ndarray:
         tol, max_iter = self._tolerance(graph), whole_number("max_iter", self.max_iter)
@@ -106,10 +109,16 @@ class Spectral(Embedder):
 def _component_vectors(graph: FactorGraph) -> sp.csr_array:
     """The unit eigenvectors of λ = 2, one per component, heaviest first."""
     placed = np.flatnonzero(graph.degrees)
-    labels = component_labels(graph.adjacency, graph.tape)[placed]
+    if isinstance(graph._record, PartitionedRecord):
+        labels = edge_components(graph._record.shards, len(graph.nodes))
+    else:
+        labels = component_labels(graph.adjacency)
+    labels = tape_components(labels, graph.tape)[placed]
     labels = (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
     volumes = np.bincount(labels, graph.degrees[placed])
-    rank = np.argsort(np.argsort(-volumes, kind="stable"))
+    first_nodes = np.full(len(volumes), len(labels))
+    np.minimum.at(first_nodes, labels, np.arange(len(labels)))
+    rank = np.argsort(np.lexsort((first_nodes, -volumes)))
     entries = np.sqrt(graph.degrees[placed] / volumes[labels])
     return sp.csr_array((entries, (placed, rank[labels])), shape=(len(graph.nodes), len(volumes)))
 
@@ -123,9 +132,15 @@ def _contrasts(components: sp.csr_array, constant: np.ndarray, dim: int) -> np.n
 
 def _normalised_operator(graph: FactorGraph) -> Callable[[np.ndarray], np.ndarray]:
     """The product with the left side of the equation, scaled on both sides by 1/√D_U."""
-    adjacency, tape, holders = (SparseProduct(each) for each in (graph.adjacency, graph.tape, graph.tape.T))
+    record = graph._record
+    adjacency = (
+        DistributedProduct(record.shards)
+        if isinstance(record, PartitionedRecord)
+        else SparseProduct(graph.adjacency)
+    )
+    tape, holders = SparseProduct(graph.tape), SparseProduct(graph.tape.T)
     share = 2 * reciprocal(graph.tape.sum(axis=0))
-    factors = np.stack([reciprocal(np.sqrt(graph.degrees)), graph._record.degrees])
+    factors = np.stack([reciprocal(np.sqrt(graph.degrees)), record.degrees])
     in_type = cache(factors.astype)
 
     def apply(block: np.ndarray) -> np.ndarray:

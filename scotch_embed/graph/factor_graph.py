@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from scotch_adapters.errors import InputError, listing
 from scotch_adapters.graphs import read_record
+from scotch_adapters.partitioned import is_dask_table
 from scotch_adapters.record import GraphRecord
 from scotch_adapters.tables import is_table
 from scotch_adapters.taped import Untaped, untape
@@ -73,6 +74,7 @@ class FactorGraph:
         Args:
             G: A NetworkX graph, an igraph graph or a SciPy sparse adjacency matrix. A `FactorGraph` or a
                 result of `scotch_taped` keeps the annotations that it has, and gains any others in `attr`.
+                For `method="spectral"`, also a Dask DataFrame with the columns "source" and "target".
             attr: A name, a list of names, a DataFrame or Series indexed by node, or a sparse
                 node-by-annotation matrix in node order. None is the graph alone.
             strength: A number, or `{attribute: number}`. Strength w equals w copies of each hyperedge.
@@ -87,6 +89,11 @@ class FactorGraph:
             record = G._record if weight is not None else replace(G._record, weights=None)
             attributes, given = G._attributes, G._given_strengths
             weight = None if weight is None else G._weight
+        elif is_dask_table(G):
+            from scotch_adapters import dask_edges
+
+            attr = attr.compute() if is_dask_table(attr) else attr
+            record, attributes = dask_edges.read(G, weight, attr), []
         elif untaped := untape(G, weighted=weight is not None):
             record, attributes = untaped.record, _attributes_of(untaped)
         else:

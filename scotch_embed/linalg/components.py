@@ -1,4 +1,4 @@
-"""Connected components, without a pass through every edge of a well-connected graph."""
+"""Connected components, as labels from 0 that are merged as more edges are seen."""
 
 import numpy as np
 import scipy.sparse as sp
@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 
 def merge_components(labels: np.ndarray, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """Component labels, from 0, after adding these edges to a graph whose components are `labels`."""
+    """The labels after adding these edges to a graph whose components are `labels`."""
     sources, targets = labels[sources], labels[targets]
     apart = sources != targets
     if not apart.any():
@@ -16,17 +16,26 @@ def merge_components(labels: np.ndarray, sources: np.ndarray, targets: np.ndarra
     return connected_components(links, directed=False)[1][labels]
 
 
-def component_labels(adjacency: sp.csr_array, tape: sp.csr_array) -> np.ndarray:
-    """Each node's component, where edges (a symmetric matrix) and shared annotations both join nodes."""
-    nodes = np.arange(adjacency.shape[0], dtype=adjacency.indices.dtype)
-    holders = np.repeat(nodes, np.diff(tape.indptr))
-    delegates = np.zeros(tape.shape[1], nodes.dtype)
-    delegates[tape.indices] = holders
+def delegates(groups: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """For each member, one member of its group that stands for them all."""
+    chosen = np.zeros(groups.max(initial=0) + 1, members.dtype)
+    chosen[groups] = members
+    return chosen[groups]
+
+
+def tape_components(labels: np.ndarray, tape: sp.csr_array) -> np.ndarray:
+    """The labels after joining the nodes that share an annotation."""
+    holders = np.repeat(np.arange(tape.shape[0], dtype=tape.indices.dtype), np.diff(tape.indptr))
+    return merge_components(labels, holders, delegates(tape.indices, holders))
+
+
+def component_labels(adjacency: sp.csr_array) -> np.ndarray:
+    """Each node's component in a symmetric matrix."""
+    labels = nodes = np.arange(adjacency.shape[0], dtype=adjacency.indices.dtype)
     # Each node's first and last edge usually settle a giant component, whose own edges can then be skipped.
     linked = nodes[np.diff(adjacency.indptr) > 0]
-    labels = merge_components(nodes, linked, adjacency.indices[adjacency.indptr[linked]])
-    labels = merge_components(labels, holders, delegates[tape.indices])
-    labels = merge_components(labels, linked, adjacency.indices[adjacency.indptr[linked + 1] - 1])
+    for entries in (adjacency.indptr[linked], adjacency.indptr[linked + 1] - 1):
+        labels = merge_components(labels, linked, adjacency.indices[entries])
     outside = nodes[labels != np.bincount(labels).argmax()]
     rest = adjacency[outside]
     return merge_components(labels, np.repeat(outside, np.diff(rest.indptr)), rest.indices)

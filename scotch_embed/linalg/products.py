@@ -25,8 +25,9 @@ class SparseProduct:
     Results are such blocks.
     """
 
-    def __init__(self, matrix: sp.csr_array) -> None:
+    def __init__(self, matrix: sp.csr_array, *, threaded: bool = True) -> None:
         self.shape = matrix.shape
+        self._threaded = threaded
         self._matrix = sp.csr_array(matrix)
         self._unweighted = bool((self._matrix.data == 1).all())
         self._has_long_row = np.diff(self._matrix.indptr).max(initial=0) > _LONG_ROW
@@ -63,7 +64,9 @@ class SparseProduct:
         weights = None if self._unweighted else self._as_type(block.dtype).data
         # However narrow a row of the block is, fetching it costs about as much as eight columns.
         work = self._matrix.nnz * max(8, block.shape[1])
-        tasks = max(1, work // _MOST_TASK, min(work // _LEAST_TASK, 4 * thread_count()))
+        tasks = (
+            max(1, work // _MOST_TASK, min(work // _LEAST_TASK, 4 * thread_count())) if self._threaded else 1
+        )
         cuts = np.searchsorted(indptr, np.linspace(0, indptr[-1], tasks + 1)[1:-1].astype(indptr.dtype))
         spans = list(pairwise([0, *cuts.tolist(), self.shape[0]]))
         run_tasks(lambda span: multiply_rows(indptr, indices, weights, block, out, *span), spans)

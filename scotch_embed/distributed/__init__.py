@@ -1,0 +1,1 @@
+"""Work on a graph whose edges stay on a Dask cluster."""
