@@ -12,6 +12,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import igraph
 import numpy as np
 import pandas as pd
 import psutil
@@ -40,7 +41,9 @@ TEMPLATES = {
     ),
     "Pajek": ("*Vertices {n}\n", '{} "{}"\n', "*Edges\n", "{} {} {}\n", ""),
 }
+BASELINE = "pandas and igraph alone"
 CASES = [
+    ("CSV", BASELINE),
     ("CSV", "igraph"),
     ("CSV", "networkx"),
     ("gzipped text", "igraph"),
@@ -75,9 +78,17 @@ def write(kind: str, edges: int, folder: Path) -> list[Path]:
     return [graph, table]
 
 
+def read(paths: list[Path], library: str):
+    """The baseline checks nothing, and reads only the edges, with ids as text so that 007 would survive."""
+    if library == BASELINE:
+        edges = pd.read_csv(paths[0], dtype={"source": object, "target": object})
+        return igraph.Graph.DataFrame(edges, directed=False, use_vids=False)
+    return se.read_graph(*paths, library=library)
+
+
 def measure(warm_up: list[Path], paths: list[Path], library: str) -> tuple[float, float, int]:
     """CPU seconds, the peak growth of memory in MB, and the number of edges."""
-    se.read_graph(*warm_up, library=library)
+    read(warm_up, library)
     process, done = psutil.Process(), threading.Event()
     sizes = [process.memory_info().rss]
 
@@ -88,12 +99,12 @@ def measure(warm_up: list[Path], paths: list[Path], library: str) -> tuple[float
     threading.Thread(target=watch).start()
     start = time.process_time()
     try:
-        graph = se.read_graph(*paths, library=library)
+        graph = read(paths, library)
         seconds = time.process_time() - start
         sizes.append(process.memory_info().rss)
     finally:
         done.set()
-    edges = graph.ecount() if library == "igraph" else graph.number_of_edges()
+    edges = graph.number_of_edges() if library == "networkx" else graph.ecount()
     return seconds, (max(sizes) - sizes[0]) / 1e6, edges
 
 
@@ -118,7 +129,7 @@ def main() -> None:
         rows.append([kind, library, *(f"{s:.2f} s, {mb:,.0f} MB" for s, mb in figures), *growth])
     header = [
         "Format",
-        "Library",
+        "Into",
         *(f"{edges:,} edges" for edges in sizes),
         "Growth of CPU time",
         "Growth of memory",

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def _strengths(ctx: click.Context, parameter: click.Parameter, given: Sequence[str]) -> list[Any] | None:
-    words = options.names(ctx, parameter, given)
+    words: list[Any] = options.names(ctx, parameter, given)
     return [word if word == "auto" else click.FLOAT.convert(word, parameter, ctx) for word in words] or None
 
 

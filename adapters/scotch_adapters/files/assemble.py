@@ -32,7 +32,7 @@ def read_files(path: FilePath, nodes: FilePath | None, options: ReadOptions) -> 
 
     def listed_ids() -> set[str]:
         columns = table.columns if table else []
-        return {cell for column in columns for cell in column if isinstance(cell, str)}
+        return {cell for column in columns for cell in column.tolist() if isinstance(cell, str)}
 
     if kind in _TABLES:
         record = read_edge_list(_read_table(source, kind, content, "edges"), listed_ids)

@@ -5,13 +5,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from scotch_adapters.errors import warn
 from scotch_adapters.files.names import find_name, warn_of_near_duplicates
 from scotch_adapters.files.numbers import read_numbers, read_weights
 from scotch_adapters.files.options import ReadOptions
-from scotch_adapters.files.table import Table, map_distinct, objects, trim
+from scotch_adapters.files.table import Table, distinct, map_distinct, objects, trim
 
 
 class CellRules:
@@ -55,8 +54,8 @@ def read_column(
     """The values in a column of a table: None for a gap, and a list for a cell that is split."""
     if table.typed:
         return refine(cells, separator, markers)
-    codes, distinct = pd.factorize(cells)
-    parts = [_parts(cell, separator, markers) for cell in distinct]
+    codes, written = distinct(cells)
+    parts = [_parts(cell, separator, markers) for cell in written]
     texts = dict.fromkeys(part for each in parts for part in each)
     what = f"{table.source.name}: column {name!r}"
     values = read_numbers(texts, what, table.source.options.decimal, table.separator)
@@ -73,7 +72,7 @@ def read_weight_column(table: Table, name: str, cells: np.ndarray) -> list[Any]:
     """The weights in a column of a table, with None for an empty cell."""
     if table.typed:
         return cells.tolist()
-    filled = [cell for cell in pd.unique(cells) if cell]
+    filled = [cell for cell in distinct(cells)[1] if cell]
     what = f"{table.source.name}: column {name!r}"
     weights = read_weights(filled, what, table.source.options.decimal, table.separator)
     return map_distinct(cells, weights.get).tolist()
@@ -113,9 +112,9 @@ def scalars(values: Iterable[Any]) -> Iterator[Any]:
 def warn_of_spellings(name: str, values: Sequence[Any], file: str) -> None:
     """Report values of a category that differ only in spelling. Names and titles may do so freely."""
     texts = [value for value in scalars(values) if isinstance(value, str)]
-    distinct = dict.fromkeys(texts)
-    if len(distinct) <= max(0.9 * len(texts), 20):
-        warn_of_near_duplicates(distinct, f"{file}: in {name!r}, the values")
+    spellings = dict.fromkeys(texts)
+    if len(spellings) <= max(0.9 * len(texts), 20):
+        warn_of_near_duplicates(spellings, f"{file}: in {name!r}, the values")
 
 
 def warn_of_merged_codes(table: Table, name: str, cells: np.ndarray, values: Sequence[Any]) -> None:

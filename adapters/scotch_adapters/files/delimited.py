@@ -14,7 +14,7 @@ from scotch_adapters.errors import warn
 from scotch_adapters.files.names import FORMULA
 from scotch_adapters.files.numbers import NUMERIC
 from scotch_adapters.files.source import Source
-from scotch_adapters.files.table import Table, map_distinct, objects, trim
+from scotch_adapters.files.table import Table, distinct, objects, trim
 
 # A mark followed by a letter or a digit may start an id, such as a hashtag; the table decides those.
 _COMMENT = r"^ *(?:[#%](?:[ #%=*-].*)?|#\t(?=.*: ).*|```.*)$"
@@ -49,16 +49,26 @@ def read_delimited(text: str, source: Source) -> Table:
         text = _with_tabs_restored(text, max(widths))
     frame = _parse(text, separator, max(widths), source)
     ragged = len(widths) > 1 or frame.shape[1] > max(widths)
-    columns = [map_distinct(frame.pop(name).to_numpy(), _clean) for name in list(frame)]
+    columns = [_cleaned(frame.pop(name).to_numpy()) for name in list(frame)]
     rows = np.arange(1, len(frame) + 1)
-    table = Table(source, columns, rows, separator=separator, ragged=ragged, comments=comments)
+    marked = "#" in text or "%" in text
+    table = Table(source, columns, rows, separator=separator, ragged=ragged, marked=marked, comments=comments)
     if '"' in text:
         _warn_of_swallowed_rows(table)
     return table
 
 
+def _cleaned(column: np.ndarray) -> pd.Categorical:
+    """Each distinct cell is cleaned once, and later passes over the column compare only its codes."""
+    codes, written = distinct(column)
+    merged, cells = distinct(objects([_clean(cell) for cell in written]))
+    return pd.Categorical.from_codes(merged[codes], pd.Index(cells, dtype=object))
+
+
 def _clean(cell: str) -> str:
     """Trim a cell, and undo the two ways in which CSV files keep text from a spreadsheet's parser."""
+    if cell.isalnum():
+        return cell
     cell = trim(cell)
     if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
         return cell[2:-1]
@@ -153,6 +163,7 @@ def _parse(text: str, separator: str, width: int, source: Source) -> pd.DataFram
                 header=None,
                 dtype=object,
                 na_filter=False,
+                low_memory=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
             ).iloc[1:]
@@ -169,7 +180,7 @@ def _warn_of_swallowed_rows(table: Table) -> None:
     """A stray quote makes one cell of everything up to the next quote."""
     separators = max(int(np.median(table.filled())) - 1, 1)
     for index, column in enumerate(table.columns):
-        for cell in pd.unique(column):
+        for cell in distinct(column)[1]:
             # Such a cell holds the end of its own row, and the start of a later one.
             counts = [line.count(table.separator) for line in cell.split("\n")] if "\n" in cell else [0]
             if any(counts) and counts[0] == separators - index and set(counts[1:-1]) <= {separators}:

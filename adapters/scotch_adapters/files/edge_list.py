@@ -16,6 +16,7 @@ from scotch_adapters.files.table import (
     Table,
     all_numeric,
     counts_rows,
+    distinct,
     has_word_above_numbers,
     is_word,
     numeric_share,
@@ -67,11 +68,7 @@ def read_edge_list(table: Table, listed_ids: Callable[[], Collection[str]]) -> G
     ends = _find_ends(table, names)
     table = _without_loose_ends(table, ends)
 
-    pairs = np.column_stack([table.columns[end] for end in ends])
-    if _konect_kind(table) == "bip":
-        warn(f"{table.source.name}: the two sides are numbered apart, so ids start with 'left:' or 'right:'.")
-        pairs = objects(["left:", "right:"]) + pairs
-    codes, nodes = _number_nodes(pairs.ravel(), table)
+    codes, nodes = _number_nodes(table, ends)
 
     if not table.headed and ends == (0, 1) and len(names) > 2 and _holds_weights(table.columns[2], table):
         names[2] = "weight"
@@ -100,7 +97,7 @@ def _is_known_header(row: list[str], below: Table) -> bool:
     if ends is None:
         return False
     # In a network of words, "from" and "to" are nodes; so is "node1" above "node3".
-    pair, columns = [row[end] for end in ends], [below.columns[end] for end in ends]
+    pair, columns = [row[end] for end in ends], [below.columns[end][:_SAMPLE_ROWS] for end in ends]
     return not _recurs(pair, columns) and not _numbered_alike(pair[0], columns[0])
 
 
@@ -187,7 +184,10 @@ def _names_relation_second(table: Table) -> bool:
 
 
 def _without_loose_ends(table: Table, ends: tuple[int, int]) -> Table:
-    loose = np.logical_or.reduce([pd.isna(table.columns[end]) | (table.columns[end] == "") for end in ends])
+    first, second = (table.columns[end] for end in ends)
+    loose = (first == "") | (second == "")
+    if table.typed:
+        loose |= pd.isna(first) | pd.isna(second)
     if loose.all():
         raise table.source.error("no row holds both ends of an edge.")
     if not loose.any():
@@ -196,16 +196,23 @@ def _without_loose_ends(table: Table, ends: tuple[int, int]) -> Table:
     return table.take(~loose)
 
 
-def _number_nodes(ends: np.ndarray, table: Table) -> tuple[np.ndarray, list[Any]]:
-    """Each end's position among the ids, which are in order of first appearance."""
+def _number_nodes(table: Table, ends: tuple[int, int]) -> tuple[np.ndarray, list[Any]]:
+    """The ends of each edge in turn, as positions among the ids, which are in order of first appearance."""
     try:
-        codes, ids = pd.factorize(ends)
+        (sources, firsts), (targets, seconds) = (distinct(table.columns[end]) for end in ends)
     except TypeError as error:
         raise table.source.error("the ends of an edge must be single values, not lists.") from error
+    if _konect_kind(table) == "bip":
+        warn(f"{table.source.name}: the two sides are numbered apart, so ids start with 'left:' or 'right:'.")
+        firsts, seconds = "left:" + firsts, "right:" + seconds
+    joined, written = distinct(np.concatenate([firsts, seconds]))
     if table.typed:
-        return codes, [int(each) if isinstance(each, float) and each.is_integer() else each for each in ids]
-    merged, ids = pd.factorize(objects(plain_ids(ids, f"{table.source.name}: ids")))
-    return merged[codes], ids.tolist()
+        plain = [int(each) if isinstance(each, float) and each.is_integer() else each for each in written]
+    else:
+        plain = list(plain_ids(written.tolist(), f"{table.source.name}: ids"))
+    merged, ids = distinct(objects(plain))
+    codes, order = pd.factorize(merged[joined][np.column_stack([sources, targets + len(firsts)]).ravel()])
+    return codes, ids[order].tolist()
 
 
 def _holds_weights(cells: np.ndarray, table: Table) -> bool:

@@ -117,6 +117,7 @@ def join_node_table(record: GraphRecord, table: Table, rules: CellRules, table_f
     for name, cells in zip(names, table.columns, strict=True):
         if name == names[index]:
             continue
+        cells = np.asarray(cells)
         separator = rules.separator(name, cells)
         values = read_column(table, name, cells, separator, rules.markers(name))
         warn_of_merged_codes(table, name, cells, values)
@@ -132,7 +133,8 @@ def join_node_table(record: GraphRecord, table: Table, rules: CellRules, table_f
 
 def _texts(cells: Sequence[Any] | np.ndarray) -> np.ndarray:
     """Ids as text, which is how two files of different formats agree on them."""
-    whole = (int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in cells)
+    listed = np.asarray(cells) if isinstance(cells, pd.Categorical) else cells
+    whole = (int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in listed)
     return np.array(["" if cell is None or cell != cell else str(cell) for cell in whole], dtype=object)
 
 

@@ -23,13 +23,14 @@ class Table:
 
     Attributes:
         source: The file.
-        columns: Object arrays of text, in which "" is an empty cell.
+        columns: Object arrays or Categoricals of text, in which "" is an empty cell.
         rows: Each row's number in the file, for messages.
         names: The columns' names, or None until the header is settled.
         headed: Whether the names are the file's own.
         typed: Whether the cells are values of declared types, and None is an empty one.
         separator: What separated the cells: " " for white space, "" in a file that is not text.
         ragged: Whether the lines held different numbers of cells.
+        marked: Whether any cell may start with a comment's mark.
         comments: The comment lines above the first row.
     """
 
@@ -41,6 +42,7 @@ class Table:
     typed: bool = False
     separator: str = ""
     ragged: bool = False
+    marked: bool = True
     comments: list[str] = field(default_factory=list)
 
     def row(self, index: int) -> list[str]:
@@ -48,7 +50,13 @@ class Table:
         return [column[index] for column in self.columns]
 
     def take(self, rows: slice | np.ndarray) -> Self:
-        """The table with only some of its rows."""
+        """The table with only some of its rows. A run of rows is a view, which saves copying millions."""
+        if (
+            isinstance(rows, np.ndarray)
+            and len(kept := np.flatnonzero(rows))
+            and kept[-1] - kept[0] < len(kept)
+        ):
+            rows = slice(kept[0], kept[-1] + 1)
         return replace(self, columns=[column[rows] for column in self.columns], rows=self.rows[rows])
 
     def filled(self) -> np.ndarray:
@@ -57,11 +65,13 @@ class Table:
 
     def trimmed(self) -> Self:
         """The table without empty rows, and without empty columns at its sides."""
-        used = [index for index, column in enumerate(self.columns) if (column != "").any()]
+        used = [index for index, column in enumerate(self.columns) if any(column)]
         if not used:
             raise self.source.error("the table holds no rows.")
         table = replace(self, columns=self.columns[used[0] : used[-1] + 1])
-        return table.take(table.filled() > 0)
+        kept = table.columns[0] != ""
+        kept[~kept] = table.take(~kept).filled() > 0
+        return table.take(kept)
 
     def where(self, mask: np.ndarray) -> str:
         """The first few rows of a selection, for a message."""
@@ -74,10 +84,16 @@ def objects(values: Sequence[Any]) -> np.ndarray:
     return np.fromiter(values, dtype=object, count=len(values))
 
 
+def distinct(column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's position among the column's distinct cells, and those, in order of first appearance."""
+    codes, cells = pd.factorize(column)
+    return codes, np.asarray(cells, dtype=object)
+
+
 def map_distinct(column: np.ndarray, convert: Callable[[Any], Any]) -> np.ndarray:
     """`convert` of every cell, called once for each distinct one."""
-    codes, distinct = pd.factorize(column)
-    return objects([convert(cell) for cell in distinct])[codes]
+    codes, cells = distinct(column)
+    return objects([convert(cell) for cell in cells])[codes]
 
 
 def trim(cell: str) -> str:
@@ -87,7 +103,7 @@ def trim(cell: str) -> str:
 
 def numeric_share(column: np.ndarray) -> float:
     """The share of numbers among the first filled cells of a column."""
-    cells = [cell for cell in column[:_SAMPLE_ROWS] if cell]
+    cells = [cell for cell in np.asarray(column[:_SAMPLE_ROWS]) if cell]
     return sum(bool(NUMERIC.fullmatch(cell)) for cell in cells) / max(len(cells), 1)
 
 
@@ -181,6 +197,8 @@ def _first_row_of_table(table: Table) -> int:
 
 def _without_marked_rows(table: Table) -> Table:
     """Drop comments with no space after the mark. `#metoo,#timesup` has the shape of data, and is data."""
+    if not table.marked:
+        return table
     marked = map_distinct(table.columns[0], lambda cell: cell.startswith(("#", "%"))).astype(bool)
     if not marked.any() or marked.all():
         return table
@@ -213,9 +231,9 @@ def _warn_of_skipped(table: Table, start: int, least_cells: int) -> None:
 
 def _with_header(table: Table) -> Table:
     names, body = table.row(0), table.take(slice(1, None))
-    repeated = np.logical_and.reduce(
-        [column == name for column, name in zip(body.columns, names, strict=True)]
-    )
+    repeated = body.columns[0] == names[0]
+    for column, name in zip(body.columns, names, strict=True):
+        repeated[repeated] = column[repeated] == name
     body = body.take(~repeated)
     if len(body.rows):
         body = _without_marked_rows(body)
@@ -232,18 +250,18 @@ def _with_header(table: Table) -> Table:
         else:
             warn(f"{table.source.name}: the header has one name too few. The last column was left unnamed.")
     names[0] = re.sub(r"^[#%]\s*(?=\w)", "", names[0])
-    kept = [index for index, name in enumerate(names) if name or (body.columns[index] != "").any()]
+    kept = [index for index, name in enumerate(names) if name or any(body.columns[index])]
     names = _distinct_names(names, table.source)
     columns = [body.columns[index] for index in kept]
     return replace(body, columns=columns, names=[names[index] for index in kept], headed=True)
 
 
 def _distinct_names(names: list[str], source: Source) -> list[str]:
-    distinct: dict[str, None] = {}
+    taken: dict[str, None] = {}
     for number, written in enumerate(names, 1):
         name = " ".join(written.split()) or f"column_{number}"
-        while name in distinct:
+        while name in taken:
             warn(f"{source.name}: two columns are named {name!r}. The later is read as '{name}_{number}'.")
             name = f"{name}_{number}"
-        distinct[name] = None
-    return list(distinct)
+        taken[name] = None
+    return list(taken)
