@@ -3,9 +3,11 @@
 import sys
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from operator import getitem
 from typing import Any, NoReturn
 
 import numpy as np
+import scipy.sparse as sp
 
 from scotch_adapters.errors import InputError
 from scotch_adapters.record import GraphRecord
@@ -68,6 +70,17 @@ class PartitionedRecord(GraphRecord):
                 "This copy of the graph has no link to the cluster. Pass the Dask DataFrame again."
             )
         return self._shards
+
+    def _adjacency_rows(self, rows: np.ndarray) -> sp.csr_array:
+        shards, remote = self.shards, np.full(len(self.nodes), -1)
+        remote[shards.positions] = np.arange(len(shards.positions))
+        remote = remote[rows]
+        owners = np.searchsorted(shards.cuts, remote, side="right") - 1
+        asked = [np.flatnonzero(owners == band) for band in range(len(shards.futures))]
+        local = [remote[own] - first for own, first in zip(asked, shards.cuts, strict=False)]
+        found = sp.vstack(shards.client.gather(shards.client.map(getitem, shards.futures, local)), "coo")
+        entries = (np.concatenate(asked)[found.row], shards.positions[found.col])
+        return sp.csr_array((found.data.astype(float), entries), shape=(len(rows), len(self.nodes)))
 
     def without_zero_edges(self) -> GraphRecord:
         return self

@@ -47,6 +47,16 @@ class GraphRecord:
     def edge_count(self) -> int:
         return len(self.sources)
 
+    def links_of(self, rows: np.ndarray) -> sp.csr_array:
+        """These rows of `adjacency`, without loops."""
+        links = self._adjacency_rows(rows)
+        links.data[links.indices == np.repeat(rows, np.diff(links.indptr))] = 0
+        links.eliminate_zeros()
+        return links
+
+    def _adjacency_rows(self, rows: np.ndarray) -> sp.csr_array:
+        return self.adjacency[rows]
+
     def edge_arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """`sources` and `targets` in the narrowest index type, and a weight for every edge."""
         index = index_type(len(self.nodes))

@@ -9,6 +9,7 @@ from scotch_embed.runtime.threads import map_threads, thread_count
 
 CACHE_LINE = 64
 # The numbers of columns that the compiled product takes as they are. Others are padded.
+# After a change, touch product_kernel.py: Numba's cache watches only that file.
 WIDTHS = (1, 2, 4, 8, 16, 32, 48, 64, 96, 128)
 _SPAN_BYTES = 2**18
 _SPANS_PER_THREAD = 16

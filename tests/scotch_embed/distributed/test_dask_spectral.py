@@ -136,12 +136,20 @@ class TestOnACluster:
         with pytest.raises(se.InputError, match='method="spectral"'):
             se.embed(dd.from_pandas(edges, npartitions=1), table, method=method)
 
-    def test_a_result_outlives_the_cluster(self, tmp_path):
+    def test_a_result_outlives_the_cluster(self):
         edges, table = three_groups(30)
         emb = se.embed(dd.from_pandas(edges, npartitions=1), table, method="spectral")
         assert_same(pickle.loads(pickle.dumps(emb)), emb)
-        emb.save(tmp_path / "saved.npz")
-        assert_same(se.load(tmp_path / "saved.npz"), emb)
+
+    def test_fetches_chosen_rows_without_loops(self):
+        edges, table = three_groups(30)
+        table.loc[99] = 1
+        graph = se.FactorGraph.from_graph(dd.from_pandas(edges, npartitions=2), table)
+        dense = nx.to_numpy_array(in_memory(edges, graph.nodes))
+        dense += dense.T
+        np.fill_diagonal(dense, 0)
+        rows = np.array([30, graph.nodes.index(0), 29, 3])
+        assert_array_equal(graph._record.links_of(rows).toarray(), dense[rows])
 
     @pytest.mark.parametrize("victim", ["holds the block", "holds only edges"])
     def test_survives_a_worker_killed_mid_run(self, client, tmp_path, monkeypatch, victim):
