@@ -34,7 +34,8 @@ class GensimTrainer:
             sample=0,  # The default thins frequent tokens, which would undo the annotations' strength.
             sorted_vocab=0,  # The default orders rows by frequency.
         )
-        self._model.build_vocab_from_freq(dict(enumerate(counts.tolist())))
+        # gensim divides by each count, and only their ratios matter, so 0 becomes next to nothing.
+        self._model.build_vocab_from_freq(dict(enumerate(np.maximum(10_000 * counts, 1).tolist())))
         # BLAS is faster on rows that start on a cache line, and gensim's own tables do not.
         self.vectors = self._model.wv.vectors = zero_table(len(counts), dim)
         self._model.syn1neg = zero_table(len(counts), dim)

@@ -17,8 +17,8 @@ from scotch_embed.linalg.product_kernel import _emit_prefetch
 
 # One cache line of float32.
 LANES = 16
-# Rows go by in strips that stay in registers: wide ones while they fit, then narrow ones.
-_STRIPS = (4 * LANES, LANES)
+# Rows go by in strips that stay in registers: the widest while it fits, then each other at most once.
+_STRIPS = (8 * LANES, 4 * LANES, 2 * LANES, LANES)
 _FLAGS = ("contract", "reassoc")
 
 
@@ -40,23 +40,23 @@ class _Table:
     def store(self, value: Any, row: Any, column: Any) -> None:
         self.builder.store(value, self.address(row, column, value.type), align=4)
 
-    def strips(self, sizes: tuple[int, ...] = _STRIPS) -> Iterator[tuple[Any, Any]]:
-        """Emit loops that cover a row. Inside each, yield the strip's first column and its vector type."""
-        integer = self.width.type
-        start = integer(0)
-        for size in sizes:
-            stop = self.builder.and_(self.width, integer(-size))
-            with cgutils.for_range_slice(self.builder, start, stop, integer(size)) as (column, _):
-                yield column, ir.VectorType(ir.FloatType(), size)
-            start = stop
+    def strips(self) -> Iterator[tuple[Any, Any]]:
+        """Emit code that covers a row. Inside each part, yield a strip's first column and its vector type."""
+        builder, integer = self.builder, self.width.type
+        widest, *others = _STRIPS
+        stop = builder.and_(self.width, integer(-widest))
+        with cgutils.for_range_slice(builder, integer(0), stop, integer(widest)) as (column, _):
+            yield column, ir.VectorType(ir.FloatType(), widest)
+        for size in others:
+            with builder.if_then(cgutils.is_true(builder, builder.and_(self.width, integer(size)))):
+                yield builder.and_(self.width, integer(-2 * size)), ir.VectorType(ir.FloatType(), size)
 
 
-def _folded(builder: Any, value: Any, size: int) -> Any:
-    """Add a vector's halves together until `size` numbers are left."""
-    while (half := value.type.count // 2) >= size:
+def _sum(builder: Any, vector: Any) -> Any:
+    while half := vector.type.count // 2:
         picks = (ir.VectorType(cgutils.int32_t, half)(list(range(at, at + half))) for at in (0, half))
-        value = builder.fadd(*(builder.shuffle_vector(value, value, pick) for pick in picks), flags=_FLAGS)
-    return value
+        vector = builder.fadd(*(builder.shuffle_vector(vector, vector, pick) for pick in picks), flags=_FLAGS)
+    return builder.extract_element(vector, cgutils.int32_t(0))
 
 
 def _accumulate(builder: Any, total: Any, term: Any) -> None:
@@ -64,18 +64,19 @@ def _accumulate(builder: Any, total: Any, term: Any) -> None:
 
 
 @intrinsic
-def dot_rows(_: Any, left: Any, i: Any, right: Any, j: Any) -> Any:
-    """`left[i] @ right[j]`."""
+def add_dots(_: Any, out: Any, first: Any, source: Any, count: Any, other: Any, j: Any) -> Any:
+    """`out[first:][:count] += source[:count] @ other[j]`, for a contiguous vector `out`."""
 
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        first, second = _Table(context, builder, left, values[0]), _Table(context, builder, right, values[2])
-        total = cgutils.alloca_once_value(builder, ir.VectorType(ir.FloatType(), LANES)(None))
-        for column, vector in first.strips():
-            factors = first.load(values[1], column, vector), second.load(values[3], column, vector)
-            _accumulate(builder, total, _folded(builder, builder.fmul(*factors, flags=_FLAGS), LANES))
-        return builder.extract_element(_folded(builder, builder.load(total), 1), cgutils.int32_t(0))
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
+        many, one = _Table(context, builder, source, values[2]), _Table(context, builder, other, values[4])
+        numbers = builder.gep(context.make_array(out)(context, builder, values[0]).data, [values[1]])
+        for column, vector in many.strips():
+            held = one.load(values[5], column, vector)
+            with cgutils.for_range(builder, values[3]) as loop:
+                products = builder.fmul(held, many.load(loop.index, column, vector), flags=_FLAGS)
+                _accumulate(builder, builder.gep(numbers, [loop.index]), _sum(builder, products))
 
-    return types.float32(left, types.intp, right, types.intp), generate
+    return types.void(out, types.intp, source, types.intp, other, types.intp), generate
 
 
 @intrinsic
@@ -118,7 +119,7 @@ def prefetch_row(_: Any, table: Any, i: Any) -> Any:
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
         rows = _Table(context, builder, table, values[0])
-        for column, vector in rows.strips((LANES,)):
-            _emit_prefetch(builder, rows.address(values[1], column, vector), 1)
+        for column, vector in rows.strips():
+            _emit_prefetch(builder, rows.address(values[1], column, vector), vector.count // LANES)
 
     return types.void(table, types.intp), generate

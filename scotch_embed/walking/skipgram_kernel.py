@@ -7,13 +7,7 @@ three small matrix products on rows that are already in the cache.
 import numpy as np
 
 from scotch_embed.runtime.kernels import kernel
-from scotch_embed.walking.row_operations import (
-    LANES,
-    add_rows,
-    copy_row,
-    dot_rows,
-    prefetch_row,
-)
+from scotch_embed.walking.row_operations import LANES, add_dots, add_rows, copy_row, prefetch_row
 from scotch_embed.walking.sampling import AliasTable, draw, first_ticket, uniform
 
 # A group's gradients are all taken before any is applied, so wide windows go in parts to stay stable.
@@ -67,12 +61,15 @@ def train_rows(
                     copy_row(old_inputs, size, inputs, tokens[position])
                     size += 1
                 position += 1
+            # Whole vectors of pairs, since a remainder would be done one by one.
+            pairs = (size * width + LANES - 1) & -LANES
+            for pair in range(pairs):
+                slopes[pair] = 0
             for k in range(width):
                 copy_row(old_outputs, k, outputs, upcoming[slot, k])
-                for m in range(size):
-                    slopes[k * size + m] = dot_rows(old_inputs, m, old_outputs, k)
-            for pair in range(size * width):
-                slopes[pair] = step * (np.float32(pair < size) - sigmoid(slopes[pair]))
+                add_dots(slopes, k * size, old_inputs, size, old_outputs, k)
+            for pair in range(pairs):
+                slopes[pair] = step * (np.float32(np.int32(pair) < np.int32(size)) - sigmoid(slopes[pair]))
             for k in range(width):
                 if k and upcoming[slot, k] == tokens[centre]:  # The true target is no negative.
                     for m in range(size):

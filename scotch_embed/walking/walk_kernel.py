@@ -60,9 +60,12 @@ def biased_walks(
                 if previous < 0:
                     break
                 if there == previous:
-                    if chance < back:
-                        break
-                elif chance < min(near, far) or (chance < max(near, far) and _linked(links, previous, there) == (near > far)):
+                    accepted = chance < back
+                elif min(near, far) <= chance < max(near, far):  # Only here does the search matter.
+                    accepted = _linked(links, previous, there) == (near > far)
+                else:
+                    accepted = chance < near
+                if accepted:
                     break
             else:
                 ticket += 3

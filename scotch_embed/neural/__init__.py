@@ -1,0 +1,1 @@
+"""The parts of the bipartite GCN. Only `inputs` can be imported without PyTorch."""
