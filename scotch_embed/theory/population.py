@@ -68,7 +68,7 @@ class Population:
         """Columns made D_U-orthogonal to φ₁ and to each other, with φᵀ D_U φ = N and group 0 positive."""
         mass = (self.nodes * self.degrees / self.nodes.sum())[:, None]
         columns = np.column_stack([np.ones(len(elements)), elements])
-        triangle = np.linalg.qr(np.sqrt(mass) * columns, mode="r")
+        triangle = np.linalg.qr(np.sqrt(mass) * columns).R
         columns = np.linalg.solve(triangle.T, columns.T).T[:, 1:]
         return columns * np.where((self.group_mean @ columns)[0] < 0, -1, 1)
 
@@ -132,7 +132,15 @@ def _draw_senders(model: BlockModel, members: np.ndarray, rng: np.random.Generat
         # Every member sends equally often, which removes one source of sampling noise.
         chosen[slots] = first[group] + rng.permutation(len(slots)) % members[group]
     starts = np.concatenate([[0], np.cumsum(taken.sum(axis=1))]).astype(np.int32)
-    return sparse.csr_array((np.ones(len(chosen)), chosen, starts), shape=(size, size))
+
+    def table() -> sparse.csr_array:
+        return sparse.csr_array((np.ones(len(chosen)), chosen.copy(), starts), shape=(size, size))
+
+    # A tree has no cycles, and one of length 1 or 2 through a member of high gain would ring for ever.
+    receivers = np.repeat(np.arange(size), np.diff(starts))
+    cyclic = np.flatnonzero(table()[chosen, receivers])
+    chosen[cyclic] = first[sender_groups[cyclic]] + rng.integers(members[sender_groups[cyclic]])
+    return table()
 
 
 def _poisson(mean: float, count: int, rng: np.random.Generator) -> np.ndarray:

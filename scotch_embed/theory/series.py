@@ -121,7 +121,7 @@ class _Pair:
         self._tape, self._share = graph.tape, 2 * reciprocal(graph.tape.sum(axis=0))
         self.raw_root, self.root = np.sqrt(edge_degrees), np.sqrt(graph.degrees)
 
-        alone = embed(graph.adjacency, method="spectral", dim=min(rank, len(graph.nodes) - 1))
+        alone = embed(graph, strength=0, method="spectral", dim=min(rank, len(graph.nodes) - 1))
         raw_eigenvalues = np.asarray(alone.eigenvalues)
         self.raw_eigenvalue = float(raw_eigenvalues[rank - 2])
         if np.count_nonzero(np.abs(raw_eigenvalues - self.raw_eigenvalue) < 1e-8) > 1:
