@@ -43,7 +43,7 @@ class BipartiteNetwork:
         ]
 
     def __call__(self, *, training: bool) -> torch.Tensor:
-        """One row per node. W_U and W_V are applied on the side of the nodes, which are fewer than factors."""
+        """One row per node. W_U and W_V are applied on the side of the nodes, as they are fewer."""
         hidden = _Product.apply(self.weights[0], *self._features)
         for layer in range(0, len(self.weights), 2):
             if training and self._dropout:
