@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from scotch_adapters.errors import InputError, listing, unknown_name
+from scotch_adapters.errors import InputError, listing, unknown_name, warn
 from scotch_embed.comparison.run import Outcome, Problem, Run
 from scotch_embed.comparison.table import ANNOTATIONS_ALONE, GRAPH_ALONE, SCORES, SETTING, TAPED, Comparison
 from scotch_embed.comparison.workers import run_all
@@ -92,7 +92,10 @@ def compare(
         for given, strength in inputs
         for seed in seeds
     ]
-    problem = Problem(graph, classes, goal, k, dim, links)
+    columns = _columns_in_options(graph, labelled.values())
+    if isinstance(truth, str) and truth in columns:
+        warn(f"A method's option names truth {truth!r}, so its score is circular: it has seen the answer.")
+    problem = Problem(graph, columns, classes, goal, k, dim, links)
     with show_progress(progress):
         return _table(problem, runs, run_all(problem, runs, n_jobs, client))
 
@@ -135,6 +138,16 @@ def _labelled(methods: Any) -> dict[Any, Any]:
     ]
     _refuse_repeats("methods", labels)
     return dict(zip(labels, chosen, strict=True))
+
+
+def _columns_in_options(graph: FactorGraph, methods: Iterable[Any]) -> dict[str, Any]:
+    """The node attributes that methods name, as `GCN(labels="topic")` does."""
+    options = [
+        each for method in methods if not isinstance(method, str) for each in method.get_params().values()
+    ]
+    words = [word for each in options for word in (each if isinstance(each, list | tuple) else [each])]
+    columns = graph._record.columns
+    return {word: columns[word] for word in words if isinstance(word, str) and word in columns}
 
 
 def _checked_seeds(seeds: Any) -> list[int]:

@@ -5,7 +5,8 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -29,9 +30,15 @@ Outcome = dict[str, Any]
 
 @dataclass(frozen=True)
 class Problem:
-    """What all runs share. `classes` holds each node's class as a number, or -1."""
+    """What all runs share.
+
+    Attributes:
+        columns: The node attributes that methods' options name. A pickled graph carries none.
+        classes: Each node's class as a number, or -1.
+    """
 
     graph: FactorGraph
+    columns: dict[str, Any]
     classes: np.ndarray | None
     task: str
     k: int | None
@@ -67,7 +74,8 @@ def failure(error: BaseException) -> Outcome:
 
 
 def _measure(problem: Problem, run: Run) -> Outcome:
-    graph, recipe = problem.graph, _Recipe(run, problem.dim)
+    graph, recipe = copy(problem.graph), _Recipe(run, problem.dim)
+    graph._record = replace(graph._record, columns=problem.columns)
     start = time.perf_counter()
     result = (
         recipe.call(cluster, graph, k=problem.k) if problem.task == "cluster" else recipe.call(embed, graph)

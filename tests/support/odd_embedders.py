@@ -46,6 +46,17 @@ class Reporter(Random):
         return super().compute(graph, dim, rng)
 
 
+class Copier(se.Embedder):
+    """Reads a node attribute by name, as the GCN reads its labels."""
+
+    def __init__(self, *, column=None, dim=None, seed=0):
+        super().__init__(dim=dim, seed=seed)
+        self.column = column
+
+    def compute(self, graph, dim, rng):
+        return se.FactorGraph.from_graph(graph, self.column).membership.toarray()[:, -2:]
+
+
 class Traced:
     """A node id that adds a line to a file in each process that unpickles it."""
 

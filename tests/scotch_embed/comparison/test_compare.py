@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import scotch_embed as se
 from invariants import two_teams, with_attribute
-from odd_embedders import Broken, Deadly, Random, Reporter
+from odd_embedders import Broken, Copier, Deadly, Random, Reporter
 from scotch_embed.comparison import Comparison
 from scotch_embed.embedders import Spectral
 
@@ -123,6 +123,12 @@ def test_workers_give_the_same_table_on_one_thread_each(graph):
         _, processes, threads = zip(*table[table["method"] == "reporter"]["warning"].str.split(), strict=True)
         assert (str(os.getpid()) in processes, set(threads)) == (here, {"1"})
         assert len(set(processes)) <= 2
+
+
+def test_an_attribute_that_an_option_names_reaches_the_workers(graph):
+    with pytest.warns(se.InputWarning, match="circular"):
+        table = compare(graph, methods=Copier(column="team"), n_jobs=2)
+    assert table["accuracy"].tolist() == [1] * 6
 
 
 def test_a_method_that_kills_its_worker_costs_only_its_rows(graph):
