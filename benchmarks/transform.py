@@ -50,7 +50,7 @@ def main():
         fitted, placed = np.mean([accuracies(graph, method, seed) for seed in range(SPLITS)], axis=0)
         met = "yes" if fitted - placed <= TARGET else "**no**"
         rows.append([f"`{method}`", f"{fitted:.1f}", f"{placed:.1f}", f"{placed - fitted:+.1f}", met])
-    header = ["Method", "Fitted nodes, %", "Placed nodes, %", "Difference", f"Within {TARGET} points"]
+    header = ["Method", "Fitted nodes, %", "Placed nodes, %", "Difference", f"Loses at most {TARGET} points"]
     publish("transform", header, rows)
 
 
