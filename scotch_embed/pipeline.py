@@ -6,6 +6,9 @@ from typing import Any, Literal
 import numpy as np
 
 from scotch_adapters.errors import warn
+from scotch_embed.auto.evidence import Evidence
+from scotch_embed.auto.group_count import choose_group_count
+from scotch_embed.embedders.auto import Auto
 from scotch_embed.embedders.base import checked_vectors, require_content
 from scotch_embed.embedders.kmeans import kmeans_on_directions
 from scotch_embed.embedders.registry import make_embedder, method_name
@@ -60,7 +63,8 @@ def embed(
             else annotation_vectors,
             eigenvalues=getattr(embedder, "eigenvalues_", None),
             embedder=embedder,
-            **_provenance(method, embedder, graph),
+            # A node without edges stays at zero if its annotations are its own alone.
+            **_provenance(method, embedder, graph, (graph._record.degrees > 0) | vectors.any(axis=1)),
         )
 
 
@@ -93,20 +97,32 @@ def cluster(
         if k is not None:
             k = whole_number("k", k, most=int(np.count_nonzero(graph.degrees)))
         probabilities = _memberships(embedder, graph, k)
-    labels, probabilities = _largest_first(probabilities, graph.degrees > 0)
+    placed = graph.degrees > 0
+    labels, probabilities = _largest_first(probabilities, placed)
     if k is not None and labels.max() + 1 < k:
         warn(f"{method_name(method)} found only {labels.max() + 1} distinct groups of the {k} asked for.")
-    return Clustering(labels=labels, probabilities=probabilities, **_provenance(method, embedder, graph))
+    return Clustering(
+        labels=labels, probabilities=probabilities, **_provenance(method, embedder, graph, placed)
+    )
 
 
 def _taped_for(embedder: Any, G: Any, attr: Any, strength: Any, **reading: Any) -> FactorGraph:
-    graph = FactorGraph.from_graph(G, attr, strength=strength, **reading)
+    learned = isinstance(strength, str) and strength == "auto"
+    graph = FactorGraph.from_graph(G, attr, strength=None if learned else strength, **reading)
+    if learned:
+        graph = graph._with_strengths({})
+        if not isinstance(embedder, Auto):
+            graph = graph._with_strengths(Evidence(graph, _seed_of(embedder)).strengths)
     require_content(graph)
     return graph
 
 
-def _memberships(embedder: Any, graph: FactorGraph, k: Any) -> np.ndarray:
+def _memberships(embedder: Any, graph: FactorGraph, k: int | None) -> np.ndarray:
     """A node-by-group matrix of probabilities."""
+    if isinstance(embedder, Auto):
+        return embedder._probabilities(graph, k)
+    if k is None:
+        k = choose_group_count(Evidence(graph, _seed_of(embedder)))
     if k == 1:
         return np.ones((len(graph.nodes), 1))
     if hasattr(embedder, "partition"):
@@ -133,7 +149,7 @@ def _largest_first(probabilities: np.ndarray, placed: np.ndarray) -> tuple[np.nd
     return probabilities.argmax(axis=1), probabilities
 
 
-def _provenance(method: Any, embedder: Any, graph: FactorGraph) -> dict[str, Any]:
+def _provenance(method: Any, embedder: Any, graph: FactorGraph, placed: np.ndarray) -> dict[str, Any]:
     """The fields that both results share."""
     taped = ", ".join(f"{name} at strength {strength:.3g}" for name, strength in graph.strengths.items())
     plain_account = (
@@ -141,7 +157,7 @@ def _provenance(method: Any, embedder: Any, graph: FactorGraph) -> dict[str, Any
     )
     return {
         "nodes": list(graph.nodes),
-        "unplaced": [graph.nodes[row] for row in np.flatnonzero(graph.degrees == 0)],
+        "unplaced": [graph.nodes[row] for row in np.flatnonzero(~placed)],
         "method": method_name(method),
         "strengths": dict(getattr(embedder, "strengths_", graph.strengths)),
         "explanation": getattr(embedder, "explanation_", plain_account),

@@ -45,7 +45,7 @@ def build_taped(
         "factor_value": [None] * m + [v if _is_plain(v) else str(v) for _, v in annotations],
         "factor_type": [None] * m + [type(value).__name__ for _, value in annotations],
     }
-    columns = {name: [None] * n + values for name, values in factor_columns.items()}
+    columns: dict[Any, list[Any]] = {name: [None] * n + values for name, values in factor_columns.items()}
     columns[side] = [node_side] * n + [factor_side] * (m + r)
     for name, values in record.columns.items():
         plain = [value.item() if isinstance(value, np.generic) else value for value in values]

@@ -163,6 +163,9 @@ class FactorGraph:
     def _keeping_attributes(self, attributes: Sequence[Attribute]) -> Self:
         return type(self)(self._record, attributes, self._given_strengths, self._weight)
 
+    def _with_strengths(self, given: Mapping[Hashable, float]) -> Self:
+        return type(self)(self._record, self._attributes, given, self._weight)
+
     def _side_by_side(self, blocks: list[sp.csr_array]) -> sp.csr_array:
         joined = sp.csr_array(sp.hstack([sp.csr_array((len(self.nodes), 0)), *blocks], format="csr"))
         joined.eliminate_zeros()

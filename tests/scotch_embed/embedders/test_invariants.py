@@ -16,3 +16,7 @@ class TestNMF(EmbedderInvariants):
     def test_says_when_it_did_not_converge(self, graph):
         with pytest.warns(ConvergenceWarning, match="max_iter"):
             self.embed(graph, max_iter=1)
+
+
+class TestAuto(EmbedderInvariants):
+    method = "auto"

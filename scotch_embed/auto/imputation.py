@@ -1,0 +1,151 @@
+"""Filling in a partly known attribute."""
+
+import warnings
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.linear_model import LogisticRegression
+
+from scotch_adapters.errors import InputError
+from scotch_embed.auto.blending import EDGE_DIRECTIONS, blend
+from scotch_embed.auto.evidence import COORDINATES, Evidence
+from scotch_embed.auto.network import Network
+from scotch_embed.auto.views import REACHES
+from scotch_embed.graph.attributes import Attribute, read_attributes
+from scotch_embed.graph.factor_graph import FactorGraph
+from scotch_embed.linalg.products import reciprocal, unit_rows
+from scotch_embed.results.frames import node_index
+from scotch_embed.runtime.memory import require_memory
+from scotch_embed.runtime.progress import progress_bar, show_progress
+from scotch_embed.runtime.threads import limit_threads
+
+_FOLDS = 5
+_PENALTIES = (0.01, 0.1, 1.0, 10.0)
+_MOST_EXAMPLES = 50_000
+
+
+def impute(
+    G: Any,
+    attr: Any,
+    *,
+    using: Any = None,
+    weight: Hashable | None = "weight",
+    missing: Any = None,
+    bins: int | Mapping[Any, int] | None = None,
+    seed: int | None = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Estimate an attribute where it is missing, from the edges, its known values and other attributes.
+
+    A logistic regression learns from the nodes whose value is known. Its inputs are a node's `"auto"` vector
+    and the values known around it, so it also learns where neighbours differ. The other arguments are those of
+    [`embed`][scotch_embed.embed].
+
+    Args:
+        attr: The one attribute to fill in: a name, or a Series indexed by node.
+        using: Other attributes to learn from, in any form that `embed` takes as `attr`.
+
+    Returns:
+        A DataFrame indexed by node: the likeliest `value`, its `probability`, whether it was `known`, and
+            for each value v its probability in the column `p(v)`. Known values are kept. A node that has
+            several shares its probability among them.
+    """
+    with limit_threads(n_jobs), show_progress(progress):
+        graph = FactorGraph.from_graph(G, weight=weight)
+        target = _target(graph, attr, _only(missing, attr), _only(bins, attr))
+        others = FactorGraph.from_graph(
+            graph, using, missing=_without(missing, attr), bins=_without(bins, attr)
+        )
+        others = others._keeping_attributes([each for each in others._attributes if each.name != target.name])
+        needed = 40.0 * len(graph.nodes) * (3 * len(target.values) + COORDINATES)
+        require_memory(needed, f"Imputing {len(target.values):,} values", "Merge rare values, or use bins=.")
+        shares = (target.membership * reciprocal(target.membership.sum(axis=1))[:, None]).toarray()
+        known = shares.any(axis=1)
+        if not known.all():
+            shares[~known] = _predict(Evidence(others, seed), shares.astype(np.float32), known)
+    names = [f"p({value})" for value in target.values]
+    if len(set(names)) < len(names):
+        names = [f"p({value!r})" for value in target.values]
+    best = node_index(target.values).take(shares.argmax(axis=1))
+    columns = {
+        "value": best,
+        "probability": shares.max(axis=1),
+        "known": known,
+        **dict(zip(names, shares.T, strict=True)),
+    }
+    return pd.DataFrame(columns, index=node_index(graph.nodes))
+
+
+def _target(graph: FactorGraph, attr: Any, missing: Any, bins: Any) -> Attribute:
+    taped = [each for each in graph._attributes if isinstance(attr, Hashable) and each.name == attr]
+    found = taped or read_attributes(graph._record, attr, missing, bins)
+    if len(found) != 1:
+        raise InputError(f"impute fills in one attribute; got {len(found)}. Pass the others as using=.")
+    return found[0]
+
+
+def _only(option: Any, attr: Any) -> Any:
+    """The part of a per-attribute option that concerns `attr`."""
+    if not isinstance(option, Mapping):
+        return option
+    return {name: value for name, value in option.items() if name == getattr(attr, "name", attr)}
+
+
+def _without(option: Any, attr: Any) -> Any:
+    if not isinstance(option, Mapping):
+        return option
+    return {name: value for name, value in option.items() if name not in _only(option, attr)}
+
+
+def _predict(evidence: Evidence, shares: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Probabilities for the nodes that are not known."""
+    rng = evidence.stream("impute")
+    vectors = unit_rows(blend(evidence, COORDINATES, EDGE_DIRECTIONS)[0])
+    features = np.hstack([vectors, _surroundings(evidence.network, shares)])
+    examples = rng.permutation(np.flatnonzero(known))
+    folds = [fold for fold in np.array_split(examples, _FOLDS) if len(fold)]
+    for fold in folds:
+        # An example must not see its own value come back from its neighbours.
+        hidden = shares.copy()
+        hidden[fold] = 0
+        features[fold, vectors.shape[1] :] = _surroundings(evidence.network, hidden)[fold]
+    examples = examples[:_MOST_EXAMPLES]
+    # Few examples need every fold to choose the penalty; with many, one is enough.
+    tests = np.array_split(examples, min(_FOLDS, len(examples)))[: _FOLDS if len(examples) < 1000 else 1]
+    losses = []
+    with progress_bar(len(_PENALTIES), "Learning the attribute") as bar:
+        for penalty in _PENALTIES:
+            guesses = (
+                _regress(features, shares, np.setdiff1d(examples, test), test, penalty) for test in tests
+            )
+            losses.append(
+                -sum(np.sum(shares[test] * np.log(each)) for test, each in zip(tests, guesses, strict=True))
+            )
+            bar.update()
+    return _regress(features, shares, examples, np.flatnonzero(~known), _PENALTIES[np.argmin(losses)])
+
+
+def _surroundings(network: Network, shares: np.ndarray) -> np.ndarray:
+    """The mix of known values among each node's neighbours, and at two wider reaches."""
+    views = [network.product @ shares, *network.smooth(shares, REACHES)]
+    return np.hstack([view * reciprocal(view.sum(axis=1))[:, None] for view in views])
+
+
+def _regress(
+    features: np.ndarray, shares: np.ndarray, train: np.ndarray, test: np.ndarray, penalty: float
+) -> np.ndarray:
+    rows, values = np.nonzero(shares[train])
+    probabilities = np.zeros((len(test), shares.shape[1]))
+    seen = np.unique(values)
+    probabilities[:, seen] = 1
+    if len(seen) > 1:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The number of unique classes")
+            model = LogisticRegression(C=1 / penalty, max_iter=2000)
+            model.fit(features[train[rows]], values, sample_weight=shares[train[rows], values])
+        probabilities[:, seen] = model.predict_proba(features[test])
+    # One imagined example, shared among all values, keeps any from being ruled out.
+    return (len(train) * probabilities + 1 / shares.shape[1]) / (len(train) + 1)

@@ -1,0 +1,145 @@
+"""The edges as `"auto"` sees them: damped, discounted where they repeat one another, and regularised."""
+
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from scotch_embed.linalg.eigen import leading_eigenpairs
+from scotch_embed.linalg.products import SparseProduct, fix_signs, reciprocal
+
+_WEDGES_PER_NODE = 64
+_MOST_SAMPLED = 4_000_000
+_SMOOTHING_STEPS = 12
+_MOST_WEDGES = 2_000_000
+# Directions only start a search, so they need not be exact.
+_DIRECTION_TOL = 5e-3
+
+
+def damped(weights: np.ndarray) -> np.ndarray:
+    """log₂(1 + w / median): free of the unit, 1 for a typical weight, and slow to grow."""
+    if not len(weights) or weights.min() == weights.max():
+        return np.ones(len(weights), np.float32)
+    return np.log2(1 + weights / np.median(weights)).astype(np.float32)
+
+
+class Network:
+    """A symmetric adjacency matrix without loops, and the operators made from it.
+
+    Attributes:
+        adjacency: The weights, with mean 1.
+        degrees: Their row sums.
+        overlap: For each node, how many of its other neighbours a neighbour is linked to, on average.
+    """
+
+    def __init__(self, adjacency: sp.csr_array, overlap: np.ndarray) -> None:
+        self.adjacency = adjacency
+        self.overlap = overlap
+        self.size = adjacency.shape[0]
+        self.product = SparseProduct(adjacency)
+        self.degrees = self.product @ np.ones(self.size, np.float32)
+
+    @classmethod
+    def prepare(cls, adjacency: sp.csr_array, rng: np.random.Generator) -> "Network":
+        """Neighbours who know each other say the same thing, so their edges count for less."""
+        if adjacency.diagonal().any():
+            adjacency = sp.csr_array(adjacency - sp.diags_array(adjacency.diagonal()))
+            adjacency.eliminate_zeros()
+        adjacency.sort_indices()
+        overlap = _overlap(adjacency, rng)
+        discount = (1 + overlap) ** -0.25
+        weights = damped(adjacency.data)
+        weights *= np.repeat(discount, np.diff(adjacency.indptr)) * discount[adjacency.indices]
+        weights /= weights.mean() if len(weights) else 1
+        return cls(
+            sp.csr_array((weights, adjacency.indices, adjacency.indptr), shape=adjacency.shape), overlap
+        )
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """The row of each stored entry."""
+        indptr = self.adjacency.indptr
+        return np.repeat(np.arange(self.size, dtype=self.adjacency.indices.dtype), np.diff(indptr))
+
+    @cached_property
+    def edge_sample(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each edge's two ends and weight; on a large graph, evenly spaced edges that stand for the rest."""
+        stride = 1 + self.adjacency.nnz // _MOST_SAMPLED
+        rows, columns = self.rows[::stride], self.adjacency.indices[::stride]
+        upper = rows < columns
+        return rows[upper], columns[upper], stride * self.adjacency.data[::stride][upper].astype(np.float64)
+
+    def normalised(self, block: np.ndarray, extra_degree: float = 0) -> np.ndarray:
+        """(D + τ)^-½ A (D + τ)^-½ times the block, for τ = `extra_degree`."""
+        scale = reciprocal(np.sqrt(self.degrees + np.float32(extra_degree)))[:, None]
+        image = self.product @ (scale * block)
+        image *= scale
+        return image
+
+    def directions(
+        self, count: int, rng: np.random.Generator, sign: int = 1
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The strongest patterns on which neighbours agree (sign 1) or differ (sign -1), and their strengths.
+
+        They are eigenvectors of A less the edges that degrees alone would give. Adding the mean degree to
+        every node, as one uniform hyperedge would, keeps small components and dangling trees from capturing
+        them. Fewer than `count` come back if the graph has no more.
+        """
+        if not self.adjacency.nnz:
+            return np.zeros(0), np.zeros((self.size, 0), np.float32)
+        mean_degree = float(self.degrees.mean())
+        by_degree = self.degrees / np.sqrt((self.degrees + mean_degree) * mean_degree * self.size)
+
+        def apply(block: np.ndarray) -> np.ndarray:
+            image = self.normalised(block, mean_degree)
+            image -= np.outer(by_degree, by_degree @ block)
+            return image if sign > 0 else np.negative(image, out=image)
+
+        values, vectors = leading_eigenpairs(apply, self.size, min(count, self.size), rng, tol=_DIRECTION_TOL)
+        kept = np.count_nonzero(values > 1e-5)
+        return values[:kept], fix_signs(vectors[:, :kept]).astype(np.float32) * (self.degrees > 0)[:, None]
+
+    def smooth(self, block: np.ndarray, reaches: tuple[float, ...]) -> list[np.ndarray]:
+        """For each reach α, the block spread over the graph by personalised PageRank: (1 - α) Σ (αP)ᵗ."""
+        own_share = (1 / (self.degrees + 1))[:, None]
+        totals = [np.zeros_like(block) for _ in reaches]
+        for step in range(_SMOOTHING_STEPS):
+            for total, reach in zip(totals, reaches, strict=True):
+                total += np.float32((1 - reach) * reach**step) * block
+            block = self.normalised(block, 1) + own_share * block
+        for total, reach in zip(totals, reaches, strict=True):
+            total += np.float32(reach**_SMOOTHING_STEPS) * block
+        return totals
+
+    def shuffled(self, rng: np.random.Generator) -> "Network":
+        """The same degrees and weights, with the edges' ends paired at random."""
+        upper = self.rows < self.adjacency.indices
+        ends = rng.permutation(np.concatenate([self.rows[upper], self.adjacency.indices[upper]])).reshape(
+            2, -1
+        )
+        weights = np.where(ends[0] == ends[1], 0, self.adjacency.data[upper])
+        one_way = sp.csr_array((weights, tuple(ends)), shape=self.adjacency.shape)
+        return Network(one_way + one_way.T, np.zeros_like(self.overlap))
+
+
+def _overlap(adjacency: sp.csr_array, rng: np.random.Generator) -> np.ndarray:
+    """Clustering coefficient times (degree - 1), from a sample of each node's pairs of neighbours."""
+    n, counts = adjacency.shape[0], np.diff(adjacency.indptr)
+    nodes = np.flatnonzero(counts > 1)
+    if not len(nodes):
+        return np.zeros(n, np.float32)
+    draws = int(np.clip(_MOST_WEDGES // len(nodes), 1, _WEDGES_PER_NODE))
+    degree, start = np.repeat(counts[nodes], draws), np.repeat(adjacency.indptr[nodes], draws)
+    first = rng.integers(degree)
+    second = (first + 1 + rng.integers(degree - 1)) % degree
+    closed = _are_linked(adjacency, adjacency.indices[start + first], adjacency.indices[start + second])
+    closed = closed.reshape(-1, draws)
+    # A few imagined draws at the graph's own rate steady the estimate where draws are few.
+    clustering = np.zeros(n, np.float32)
+    clustering[nodes] = (closed.sum(axis=1) + 4 * closed.mean()) / (draws + 4)
+    return clustering * np.maximum(counts - 1, 0).astype(np.float32)
+
+
+def _are_linked(adjacency: sp.csr_array, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    # With this many look-ups in a canonical matrix, SciPy searches each row by bisection.
+    return np.asarray(adjacency[first, second]).ravel() != 0
