@@ -93,6 +93,11 @@ def _canonical(matrix: Any) -> sp.csr_array:
     return matrix
 
 
+def narrowed(matrix: sp.csr_array) -> sp.csr_array:
+    """The matrix on contiguous arrays with the narrowest index type, so that one compiled kernel serves."""
+    return _with_data(matrix, matrix.data)
+
+
 def _with_data(matrix: sp.csr_array, data: np.ndarray) -> sp.csr_array:
     index = index_type(max(matrix.nnz, *matrix.shape))
     indices, indptr = (np.ascontiguousarray(each, index) for each in (matrix.indices, matrix.indptr))

@@ -39,7 +39,7 @@ def leading_eigenpairs(
             or [0, 2]; it scales with any other. From 1e-5 up, blocks and vectors are float32, unless the
             matrix is small enough to solve densely. None is `default_tol`.
         max_iter: The most products with a block, after which a `RuntimeError` is raised.
-        bounds: An interval that holds the spectrum. None estimates one.
+        bounds: An interval that holds the spectrum. None estimates one, which `known` must then lie in.
         known: Orthonormal eigenvectors to leave out, one per column.
         unused: The indices of zero rows to leave out.
     """
@@ -49,9 +49,9 @@ def leading_eigenpairs(
     if _is_dense(size, count):
         return _dense(operator, count)
     operator = replace(operator, known=known.astype(_working_type(tol), copy=False))
-    bottom, top = bounds or operator.estimate_bounds(rng)
-    scale = max(top - bottom, abs(top + bottom)) / 2
-    return subspace_iteration(operator, count, rng, (bottom, top), tol * scale, max_iter)
+    # A graph generated from the same seed would be correlated with the start.
+    rng = np.random.default_rng(rng.integers(2**63))
+    return subspace_iteration(operator, count, rng, bounds, tol, max_iter)
 
 
 def default_tol(size: int) -> float:

@@ -4,11 +4,29 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
+from scipy.linalg import eigh
 
 from scotch_embed.linalg.blocks import empty_block, project_out
 
-_LANCZOS_STEPS = 20
+
+@dataclass
+class Survey:
+    """A rough picture of a spectrum.
+
+    Attributes:
+        points: Where eigenvalues lie, ascending.
+        counts: About how many each point stands for.
+        bounds: An interval that very likely holds them all.
+    """
+
+    points: np.ndarray
+    counts: np.ndarray
+    bounds: tuple[float, float]
+
+    def level_below(self, count: int) -> float:
+        """A value that more than `count` eigenvalues probably reach."""
+        above = np.cumsum(self.counts[::-1])[::-1]
+        return float(self.points[above >= min(4 * count, above[0])][-1])
 
 
 @dataclass
@@ -47,19 +65,21 @@ class Operator:
         project_out(block, self.known)
         return block
 
-    def estimate_bounds(self, rng: np.random.Generator) -> tuple[float, float]:
-        """An interval that very likely holds the spectrum, from a few steps of Lanczos's method."""
-        vector = rng.standard_normal((self.size, 1)).astype(self.known.dtype)
+    def survey(self, steps: int, rng: np.random.Generator) -> Survey:
+        """What a few steps of Lanczos's method, each with one vector, tell of the space that is left."""
+        vector = self.random_block(1, rng)
         vector, previous = vector / np.linalg.norm(vector), np.zeros_like(vector)
         diagonal, beside = [], [0.0]
-        for _ in range(_LANCZOS_STEPS):
+        for _ in range(steps):
             image = self @ vector - beside[-1] * previous
             diagonal.append(float(np.vdot(vector, image)))
             image -= diagonal[-1] * vector
+            project_out(image, self.known)
             beside.append(float(np.linalg.norm(image)))
             if beside[-1] <= 1e-5 * max(*beside, *np.abs(diagonal)):
                 break
             vector, previous = image / beside[-1], vector
-        values, vectors = eigh_tridiagonal(diagonal, beside[1:-1])
-        slack = beside[-1] * np.abs(vectors[-1]) + 0.01 * (np.abs(values).max() or 1)
-        return float(values[0] - slack[0]), float(values[-1] + slack[-1])
+        points, vectors = eigh(np.diag(diagonal) + np.diag(beside[1:-1], -1), lower=True)
+        slack = beside[-1] * np.abs(vectors[-1]) + 0.01 * (np.abs(points).max() or 1)
+        bounds = float(points[0] - slack[0]), float(points[-1] + slack[-1])
+        return Survey(points, self.freedom * vectors[0] ** 2, bounds)

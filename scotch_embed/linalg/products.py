@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from scotch_adapters.matrices import narrowed
 from scotch_embed.linalg.blocks import WIDTHS, empty_block, laid_out, run_tasks
 from scotch_embed.runtime.threads import thread_count
 
@@ -28,7 +29,7 @@ class SparseProduct:
     def __init__(self, matrix: sp.csr_array, *, threaded: bool = True) -> None:
         self.shape = matrix.shape
         self._threaded = threaded
-        self._matrix = sp.csr_array(matrix)
+        self._matrix = narrowed(sp.csr_array(matrix))
         self._unweighted = bool((self._matrix.data == 1).all())
         self._has_long_row = np.diff(self._matrix.indptr).max(initial=0) > _LONG_ROW
         self._typed: dict[Any, sp.csr_array] = {}
@@ -60,7 +61,7 @@ class SparseProduct:
         columns = block.shape[1]
         block = laid_out(block)
         out = empty_block(self.shape[0], block.shape[1], block.dtype)
-        indptr, indices = self._matrix.indptr, np.ascontiguousarray(self._matrix.indices)
+        indptr, indices = self._matrix.indptr, self._matrix.indices
         weights = None if self._unweighted else self._as_type(block.dtype).data
         # However narrow a row of the block is, fetching it costs about as much as eight columns.
         work = self._matrix.nnz * max(8, block.shape[1])

@@ -90,4 +90,4 @@ def test_work_is_bounded():
 
     with pytest.raises(RuntimeError, match="raise max_iter"):
         leading_eigenpairs(apply, SIZE, 3, np.random.default_rng(0), max_iter=30, bounds=(0, 1))
-    assert len(calls) <= 31
+    assert sum(columns > 1 for _, columns in calls) <= 31
