@@ -1,0 +1,69 @@
+"""Each method's time and memory at ten times the size, each run in a fresh process.
+
+Usage: scaling.py [METHOD ...]. Memory is the peak resident size beyond the input and the loaded libraries.
+"""
+
+import contextlib
+import ctypes
+import multiprocessing
+import sys
+import threading
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+
+import psutil
+
+import scotch_embed as se
+from common import heavy_tailed_block_model, publish, timed
+
+# The smaller size. Methods that train on samples get less, so that the whole script takes a few minutes.
+NODES = {"auto": 25_000, "spectral": 25_000, "nmf": 2_000}
+OTHER_NODES = 2_000
+# With 16 groups, the default 16th vector lies in the bulk of the spectrum, and the first 15 do not.
+OPTIONS = {"spectral": [{"dim": 15}, {}]}
+
+
+def measure(method: str, options: dict, nodes: int, warm_up_nodes: int) -> tuple[float, int]:
+    warnings.simplefilter("ignore")
+    warm_up, model = heavy_tailed_block_model(warm_up_nodes), heavy_tailed_block_model(nodes)
+    se.embed(warm_up.adjacency, warm_up.attr, method=method, **options)
+    with contextlib.suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)  # Or the run would reuse the warm-up's memory unseen.
+    process, done = psutil.Process(), threading.Event()
+    sizes = [process.memory_info().rss]
+
+    def watch() -> None:
+        while not done.wait(0.005):
+            sizes.append(process.memory_info().rss)
+
+    threading.Thread(target=watch, daemon=True).start()
+    _, seconds = timed(lambda: se.embed(model.adjacency, model.attr, method=method, **options))
+    done.set()
+    return seconds, max(sizes) - sizes[0]
+
+
+def in_fresh_process(*arguments) -> tuple[float, int]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, *arguments).result()
+
+
+def row(method: str, options: dict) -> list[object]:
+    nodes = NODES.get(method, OTHER_NODES)
+    (time, memory), (long_time, large_memory) = (
+        in_fresh_process(method, options, size, nodes) for size in (nodes, 10 * nodes)
+    )
+    return [
+        f'`"{method}"`' + "".join(f", `{name}={value}`" for name, value in options.items()),
+        f"{nodes:,} → {10 * nodes:,}",
+        f"{time:.1f} → {long_time:.1f}",
+        f"{long_time / time:.1f}×",
+        f"{memory / 1e6:,.0f} → {large_memory / 1e6:,.0f}",
+        f"{large_memory / max(memory, 1):.1f}×",
+    ]
+
+
+if __name__ == "__main__":
+    rows = [
+        row(method, each) for method in sys.argv[1:] or se.methods() for each in OPTIONS.get(method, [{}])
+    ]
+    publish("scaling", ["Method", "Nodes", "Seconds", "Time", "MB", "Memory"], rows, timing=True)
