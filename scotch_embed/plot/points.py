@@ -40,8 +40,7 @@ def embedding(
     """
     if not isinstance(emb, Embedding):
         raise InputError(f"plot.embedding takes the result of embed first; got {type(emb).__name__}.")
-    unplaced = set(emb.unplaced)
-    rows = [row for row, node in enumerate(emb.nodes) if node not in unplaced]
+    rows = np.flatnonzero(emb._placed()).tolist()
     name, cells = (None, None) if color is None else _column(emb, color, G)
     points, ax = emb._plane()[rows], axes(ax)
     dots = {

@@ -20,6 +20,9 @@ from scotch_embed.results.reading import Reading
 if TYPE_CHECKING:
     import pandas as pd
 
+# An attribute that "auto" gave no strength still places a node that has nothing else, as it did in the fit.
+_LAST_RESORT = 1e-9
+
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Embedding:
@@ -30,7 +33,7 @@ class Embedding:
         vectors: One row per node.
         annotations: The (attribute, value) pairs.
         annotation_vectors: One row per annotation.
-        unplaced: The nodes with no edge and no annotation. Their rows are zero.
+        unplaced: The nodes with no edge and no annotation to place them by. Their rows are zero.
         method: The method's name.
         strengths: The strength that each attribute was given.
         eigenvalues: Each dimension's λ for `"spectral"`; otherwise None.
@@ -111,13 +114,12 @@ class Embedding:
                 f"No node of this graph ({listing(graph.nodes, 3)}) is in the embedding "
                 f"({listing(self.nodes, 3)}), so only annotations can place them. Are the ids of one type?"
             )
-        vectors, placed = self.vectors[old_rows], old_rows >= 0
-        vectors[new] = 0
-        placed &= ~np.isin(old_rows, [self._rows[node] for node in self.unplaced])
+        vectors, placed = self.vectors[old_rows], self._placed()[old_rows]
+        vectors[new], placed[new] = 0, False
         explanation = self.explanation
         if len(new):
             membership, unseen = reading.membership(graph, attr, new, self.annotations)
-            placement.place(vectors, placed, new, graph.adjacency, membership)
+            placement.place(vectors, placed, new, graph._record.links_of(new), membership)
             explanation += f" Nodes placed later by transform: {placed[new].sum():,}."
             if unseen:
                 explanation += f" Their values that the fit had not seen, and so were not used: {unseen:,}."
@@ -166,14 +168,23 @@ class Embedding:
     def _rows(self) -> dict[Any, int]:
         return {node: row for row, node in enumerate(self.nodes)}
 
+    def _placed(self) -> np.ndarray:
+        placed = np.ones(len(self), bool)
+        placed[[self._rows[node] for node in self.unplaced]] = False
+        return placed
+
     def _rule(self) -> tuple[Reading, Placement]:
         """How to read and place new nodes. It is fitted on first use, since most embeddings never need it."""
         if self._fitted_rule is None:
             if self._graph is None:
                 raise InputError("Only a result of embed, transform or load can be saved or extended.")
-            strengths = {**self._graph.strengths, **self.strengths}
+            strengths = {
+                name: self.strengths.get(name) or _LAST_RESORT * given
+                for name, given in self._graph.strengths.items()
+            }
             votes = np.array([strengths[name] for name, _ in self.annotations], float)
-            self._fitted_rule = Reading.of(self._graph), Placement.fit(self._graph, self.vectors, votes)
+            placement = Placement.fit(self._graph, self.vectors, self._placed(), votes)
+            self._fitted_rule = Reading.of(self._graph), placement
         return self._fitted_rule
 
     def _plane(self) -> np.ndarray:

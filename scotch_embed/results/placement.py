@@ -41,9 +41,8 @@ class Placement:
     blend: np.ndarray
 
     @classmethod
-    def fit(cls, graph: FactorGraph, vectors: np.ndarray, strengths: np.ndarray) -> Self:
-        """The rule that best rebuilds `vectors`. `strengths` has one entry per annotation."""
-        placed = graph.degrees > 0
+    def fit(cls, graph: FactorGraph, vectors: np.ndarray, placed: np.ndarray, strengths: np.ndarray) -> Self:
+        """The rule that best rebuilds the `placed` rows of `vectors`. `strengths` is per annotation."""
         centre = vectors.mean(axis=0, dtype=np.float64, where=placed[:, None])
         low = vectors.min(axis=0, where=placed[:, None], initial=np.inf)
         high = vectors.max(axis=0, where=placed[:, None], initial=-np.inf)
@@ -54,7 +53,7 @@ class Placement:
         if len(rows) > _MOST_EXAMPLES:
             rows = np.sort(np.random.default_rng(0).choice(rows, _MOST_EXAMPLES, replace=False))
         targets = vectors[rows] - centre
-        near, linked = _neighbour_means(_without_loops(graph.adjacency)[rows], vectors, placed, centre)
+        near, linked = _neighbour_means(graph._record.links_of(rows), vectors, placed, centre)
         alike, annotated = _means_of_others(graph.membership[rows], totals, offsets, votes, targets)
         both = linked & annotated
         # One made-up node that sits at the plain mean settles the cases that the fit has no examples of.
@@ -81,10 +80,9 @@ class Placement:
         annotations. A last pass lets each see the neighbours that came after it.
 
         Args:
-            links: The adjacency matrix of all nodes.
+            links: A row of the adjacency matrix, without loops, for each of `new`.
             membership: A row of annotation weights for each of `new`.
         """
-        links = _without_loops(links)[new]
         among_new = links[:, new]
         ballots = sp.csr_array(membership @ sp.diags_array(self.votes))
         ballot_totals = ballots.sum(axis=1)
@@ -104,11 +102,6 @@ class Placement:
                 reached = np.unique(among_new[frontier].indices)
                 frontier = reached[~placed[new[reached]]]
         settle(np.flatnonzero(placed[new]))
-
-
-def _without_loops(adjacency: sp.csr_array) -> sp.csr_array:
-    loops = adjacency.diagonal()
-    return sp.csr_array(adjacency - sp.diags_array(loops)) if loops.any() else adjacency
 
 
 def _neighbour_means(

@@ -46,7 +46,6 @@ _DAMAGE = (
 
 def write(embedding: "Embedding", path: str | os.PathLike[str]) -> None:
     reading, placement = embedding._rule()
-    unplaced = set(embedding.unplaced)
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -54,7 +53,7 @@ def write(embedding: "Embedding", path: str | os.PathLike[str]) -> None:
         "method": embedding.method,
         "explanation": embedding.explanation,
         "nodes": [to_json(node) for node in embedding.nodes],
-        "unplaced": [row for row, node in enumerate(embedding.nodes) if node in unplaced],
+        "unplaced": np.flatnonzero(~embedding._placed()).tolist(),
         "annotations": [to_json(annotation) for annotation in embedding.annotations],
         "strengths": [[to_json(name), float(strength)] for name, strength in embedding.strengths.items()],
         "weight": to_json(reading.weight),

@@ -157,7 +157,7 @@ def test_strength_draws_a_curve_in_order_between_the_baselines(table, ax):
 def test_relevance_draws_effects_largest_first(ax):
     G = with_attribute(two_teams(), "pq")
     found = se.relevance(G, ["x", "team"])
-    se.plot.relevance(found, ax=ax)
+    se.plot.relevance(found, level=found["p_value"]["team"], ax=ax)
     assert [label.get_text() for label in ax.get_yticklabels()] == ["team", "x"]
     assert_allclose([bar.get_width() for bar in ax.patches], found["effect"][::-1])
     assert ax.patches[0].get_facecolor() != ax.patches[1].get_facecolor()

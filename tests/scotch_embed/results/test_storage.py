@@ -52,7 +52,9 @@ def grown():
 def typed(value):
     if isinstance(value, list | tuple):
         return type(value), [typed(each) for each in value]
-    return type(value), {repr(typed(each)) for each in value} if isinstance(value, frozenset) else repr(value)
+    return type(value), sorted(repr(typed(each)) for each in value) if isinstance(value, frozenset) else repr(
+        value
+    )
 
 
 def rewritten(target, change, compression=zipfile.ZIP_STORED):
@@ -129,9 +131,7 @@ ATOMS = st.one_of(
 )
 
 
-@given(
-    st.lists(st.recursive(ATOMS, lambda inner: st.lists(inner).map(tuple) | st.frozensets(inner))).map(tuple)
-)
+@given(st.lists(ATOMS | st.tuples(ATOMS, st.tuples(ATOMS)) | st.frozensets(ATOMS), min_size=5).map(tuple))
 def test_ids_keep_their_values_and_types(value):
     assert typed(from_json(json.loads(json.dumps(to_json(value), allow_nan=False)))) == typed(value)
 

@@ -85,7 +85,7 @@ def test_an_annotation_that_all_share_does_not_drown_the_neighbours():
     G = with_attribute(nx.cycle_graph(4), ["same"])
     graph = se.FactorGraph.from_graph(nx.disjoint_union(G, G), "x")
     vectors = np.array([[1, 2, 1, 3, -1, -2, -4, -1]], float).T
-    blend = Placement.fit(graph, vectors, np.ones(1)).blend
+    blend = Placement.fit(graph, vectors, np.ones(8, bool), np.ones(1)).blend
     assert blend[0] == blend[2] > 0.5
     assert blend[1] == blend[3] == 0
 
@@ -107,6 +107,14 @@ def test_places_chains_and_islands_of_new_nodes_and_lists_the_rest(graph):
     assert [side(grown, node) for node in ("far", "middle", "tagged", "island", "shore")] == list("bbbaa")
     assert grown.unplaced == ["p", "q", "bare"]
     assert not grown["p"].any()
+
+
+def test_an_attribute_counts_as_a_last_resort_unless_the_user_gave_it_no_strength(graph):
+    G = with_attribute(graph, "pq")
+    learnt, given = fit(G, "x", method="auto"), fit(G, "x", method="auto", strength=0)
+    assert learnt.strengths == {"x": 0}
+    G.add_node("tagged", x="p")
+    assert (learnt.transform(G).unplaced, given.transform(G).unplaced) == ([], ["tagged"])
 
 
 def test_an_unplaced_node_stays_zero_and_places_no_other(graph):
