@@ -8,11 +8,13 @@ from scotch_adapters.errors import unknown_name
 from scotch_embed.embedders.base import Embedder
 from scotch_embed.graph.factor_graph import FactorGraph
 from scotch_embed.linalg.products import unit_rows
-from scotch_embed.options import positive_number, whole_number
+from scotch_embed.options import whole_number
 from scotch_embed.walking.corpus import TokenGraph, link_corpus
-from scotch_embed.walking.training import NativeTrainer, train, training_memory
+from scotch_embed.walking.training import NativeTrainer, checked_rate, train, training_memory
 
 _ORDERS = (1, 2, "both")
+# What a vector needs is a number of steps, however many links its vertex has.
+_DRAWS_PER_VERTEX = 500
 
 
 class LINE(Embedder):
@@ -30,7 +32,8 @@ class LINE(Embedder):
     Args:
         dim: The number of dimensions in all; 128 by default.
         order: 1, 2, or "both", which gives each order half of the dimensions, scaled to length 1.
-        epochs: The links to draw for each order, as a multiple of the number of links.
+        epochs: The links to draw for each order, as a multiple of the number of links. None draws 500 per
+            vertex, and no fewer than there are links.
         negative: The random vertices set against each link.
         learning_rate: The first step size. It falls linearly to nearly 0.
         n_jobs: The most threads to use. Only 1 gives the same vectors every time.
@@ -42,7 +45,7 @@ class LINE(Embedder):
         *,
         dim: int | None = None,
         order: Literal[1, 2, "both"] = "both",
-        epochs: int = 50,
+        epochs: int | None = None,
         negative: int = 5,
         learning_rate: float = 0.025,
         n_jobs: int | None = None,
@@ -74,8 +77,12 @@ class LINE(Embedder):
 
     def _train(self, tokens: TokenGraph, order: int, dim: int, rng: np.random.Generator) -> np.ndarray:
         negative = whole_number("negative", self.negative)
-        rate = positive_number("learning_rate", self.learning_rate)
-        corpus = link_corpus(tokens, rng, whole_number("epochs", self.epochs) * -(-tokens.matrix.nnz // 2))
-        degrees = tokens.matrix.sum(axis=1)
+        rate = checked_rate(self.learning_rate)
+        degrees, links = tokens.matrix.sum(axis=1), -(-tokens.matrix.nnz // 2)
+        if self.epochs is None:
+            draws = max(links, _DRAWS_PER_VERTEX * int(np.count_nonzero(degrees)))
+        else:
+            draws = whole_number("epochs", self.epochs) * links
+        corpus = link_corpus(tokens, rng, draws)
         trainer = NativeTrainer(degrees, dim, rng, window=1, negative=negative, tied=order == 1)
         return train(trainer, corpus, epochs=1, rate=rate, description=f"LINE, order {order}")

@@ -8,9 +8,9 @@ import numpy as np
 from scotch_adapters.errors import unknown_name
 from scotch_embed.embedders.base import Embedder
 from scotch_embed.graph.factor_graph import FactorGraph
-from scotch_embed.options import positive_number, whole_number
+from scotch_embed.options import whole_number
 from scotch_embed.walking.corpus import TokenGraph, walk_corpus
-from scotch_embed.walking.training import NativeTrainer, train, training_memory
+from scotch_embed.walking.training import NativeTrainer, checked_rate, train, training_memory
 
 _TRAINERS = ("gensim", "native")
 
@@ -73,7 +73,7 @@ class DeepWalk(Embedder):
     def compute(self, graph: FactorGraph, dim: int, rng: np.random.Generator) -> np.ndarray:
         window, negative = whole_number("window", self.window), whole_number("negative", self.negative)
         epochs = whole_number("epochs", self.epochs)
-        rate = positive_number("learning_rate", self.learning_rate)
+        rate = checked_rate(self.learning_rate)
         self.trainer_, make_trainer = _choose_trainer(self.trainer)
         tokens, (p, q) = TokenGraph(graph), self._bias()
         corpus = walk_corpus(tokens, rng, num_walks=self.num_walks, walk_length=self.walk_length, p=p, q=q)

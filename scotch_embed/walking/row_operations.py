@@ -5,7 +5,7 @@ sums. These are written as LLVM vector instructions instead, for any processor. 
 width that is a multiple of `LANES`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -20,6 +20,8 @@ LANES = 16
 # Rows go by in strips that stay in registers: the widest while it fits, then each other at most once.
 _STRIPS = (8 * LANES, 4 * LANES, 2 * LANES, LANES)
 _FLAGS = ("contract", "reassoc")
+# Callers do not pass an intrinsic's first argument, which a type checker cannot know.
+_operation: Callable[[Any], Any] = intrinsic
 
 
 class _Table:
@@ -63,7 +65,7 @@ def _accumulate(builder: Any, total: Any, term: Any) -> None:
     builder.store(builder.fadd(builder.load(total), term, flags=_FLAGS), total)
 
 
-@intrinsic
+@_operation
 def add_dots(_: Any, out: Any, first: Any, source: Any, count: Any, other: Any, j: Any) -> Any:
     """`out[first:][:count] += source[:count] @ other[j]`, for a contiguous vector `out`."""
 
@@ -79,7 +81,7 @@ def add_dots(_: Any, out: Any, first: Any, source: Any, count: Any, other: Any, 
     return types.void(out, types.intp, source, types.intp, other, types.intp), generate
 
 
-@intrinsic
+@_operation
 def copy_row(_: Any, out: Any, i: Any, source: Any, j: Any) -> Any:
     """`out[i] = source[j]`."""
 
@@ -91,7 +93,7 @@ def copy_row(_: Any, out: Any, i: Any, source: Any, j: Any) -> Any:
     return types.void(out, types.intp, source, types.intp), generate
 
 
-@intrinsic
+@_operation
 def add_rows(_: Any, out: Any, i: Any, source: Any, count: Any, weights: Any, first: Any, step: Any) -> Any:
     """`out[i] += weights[first::step][:count] @ source[:count]`, for a contiguous vector of weights."""
 
@@ -113,7 +115,7 @@ def add_rows(_: Any, out: Any, i: Any, source: Any, count: Any, weights: Any, fi
     return types.void(out, types.intp, source, types.intp, weights, types.intp, types.intp), generate
 
 
-@intrinsic
+@_operation
 def prefetch_row(_: Any, table: Any, i: Any) -> Any:
     """Start to fetch `table[i]` from memory, without waiting for it."""
 

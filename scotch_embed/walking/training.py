@@ -5,9 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
+from scotch_adapters.errors import InputError
 from scotch_embed.graph.factor_graph import FactorGraph
 from scotch_embed.linalg.blocks import empty_block
-from scotch_embed.options import draw_seed
+from scotch_embed.options import draw_seed, positive_number
 from scotch_embed.runtime.progress import progress_bar
 from scotch_embed.runtime.threads import map_threads, thread_count
 from scotch_embed.walking.corpus import Corpus
@@ -83,6 +84,13 @@ def train(trainer: Trainer, corpus: Corpus, *, epochs: int, rate: float, descrip
 
     _run_batches(learn, batches, description)
     return np.where(seen[:, None], trainer.vectors, np.float32(0))
+
+
+def checked_rate(learning_rate: float) -> float:
+    """Larger steps only diverge, and gensim can crash on the overflow."""
+    if (rate := positive_number("learning_rate", learning_rate)) > 1:
+        raise InputError(f"learning_rate must be at most 1; got {learning_rate!r}. The usual value is 0.025.")
+    return rate
 
 
 def training_memory(graph: FactorGraph, dim: int) -> float:

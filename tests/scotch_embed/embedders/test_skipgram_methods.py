@@ -55,6 +55,11 @@ def test_each_walk_option_counts_and_is_checked(option):
         native(two_teams(), **{option: -1})
 
 
+def test_a_rate_that_could_only_diverge_is_refused():
+    with pytest.raises(se.InputError, match="at most 1"):
+        native(two_teams(), learning_rate=25)
+
+
 def test_unknown_choices_list_the_known():
     with pytest.raises(se.InputError, match="Did you mean 'native'"):
         native(two_teams(), trainer="nativ")

@@ -87,7 +87,8 @@ def test_training_reaches_the_shifted_pointwise_mutual_information(make_trainer)
     negatives = 2 * (degrees[:, None] - weights) * degrees**0.75 / np.sum(degrees**0.75)
     pairs = weights > 0
     learnt = trainer.vectors @ outputs_of(trainer).T
-    assert_allclose(learnt[pairs], np.log(weights[pairs] / negatives[pairs]), atol=0.1)
+    # gensim reads its sigmoid from a coarse table, which alone shifts the optimum by about 0.05.
+    assert_allclose(learnt[pairs], np.log(weights[pairs] / negatives[pairs]), atol=0.15)
 
 
 def test_the_end_of_a_very_long_walk_is_trained(make_trainer):
