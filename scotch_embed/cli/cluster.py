@@ -38,12 +38,10 @@ def cluster(**given: Any) -> None:
     sizes = [len(members) for members in groups.communities]
     summary = {"k": groups.k, "sizes": sizes, **provenance(groups), "scores": scores}
     notes = [
-        f"{len(groups.nodes):,} nodes in {groups.k} group{'s' * (groups.k > 1)}, of {listing(sizes)}.",
+        f"{len(groups.nodes):,} nodes in {groups.k} group{'s' * (groups.k > 1)}. Sizes: {listing(sizes)}.",
         groups.explanation,
         *scores_in_words(scores),
     ]
     if groups.unplaced:
-        notes.append(
-            f"{len(groups.unplaced):,} nodes have no edge and no annotation, and were put in group 0."
-        )
+        notes.append(f"With no edge and no annotation, and so put in group 0: {listing(groups.unplaced, 5)}.")
     job.deliver("nodes", job.by_node(groups.to_frame().round(4)), summary, notes)

@@ -58,10 +58,11 @@ Examples:
 @options.running
 @options.writing()
 def compare(**given: Any) -> None:
-    """Score methods on GRAPH, beside the graph alone and the annotations alone.
+    """Score several methods on GRAPH.
 
-    It prints each score's mean and standard deviation over the seeds, which count up from --seed. An output
-    file has a row for each run. A run that fails is reported, and the others go on.
+    Each also runs on the graph alone and on the annotations alone. The command prints each score's mean and
+    standard deviation over the seeds, which count up from --seed. An output file has a row for each run. A
+    run that fails is reported, and the others go on.
     """
     from scotch_embed.cli.job import Job, aligned
 

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import scotch_embed as se
+from scotch_adapters.errors import listing
 from scotch_embed.cli import options
 
 
@@ -39,9 +40,7 @@ def embed(**given: Any) -> None:
     summary = {"dim": dim, **provenance(embedding), "eigenvalues": embedding.eigenvalues, "scores": scores}
     notes = [f"{count:,} nodes in {dim} dimensions.", embedding.explanation, *scores_in_words(scores)]
     if embedding.unplaced:
-        notes.append(
-            f"{len(embedding.unplaced):,} nodes have no edge and no annotation; their rows are zero."
-        )
+        notes.append(f"With no edge and no annotation, and so all zero: {listing(embedding.unplaced, 5)}.")
     whole = str(given["output"]).lower().endswith(".npz")
     table = job.by_node(embedding.to_frame().add_prefix("dim_"))
     job.deliver("nodes", table, summary, notes, write=embedding.save if whole else None)

@@ -27,7 +27,7 @@ Examples:
 @options.reading
 @options.writing()
 def inspect(**given: Any) -> None:
-    """Show what GRAPH holds: nodes, edges, and each attribute's values and gaps.
+    """Show GRAPH's counts, and each attribute's values and gaps.
 
     GRAPH is GML, GraphML, GEXF, Pajek or an edge list (CSV, TSV, white space, xlsx, Parquet), packed or not.
     """
@@ -67,6 +67,7 @@ def _counts(record: "GraphRecord") -> dict[str, Any]:
     n, ends = len(record.nodes), np.stack([record.sources, record.targets])
     pairs = ends if record.directed else np.sort(ends, axis=0)
     links = sp.csr_array((np.ones(ends.shape[1], dtype=bool), tuple(pairs)), shape=(n or 1, n or 1))
+    links.sum_duplicates()
     return {
         "nodes": n,
         "edges": ends.shape[1],

@@ -159,9 +159,6 @@ strength = click.option(
     metavar="[NAME=]NUMBER",
     help="How much an annotation counts against an edge, or 'auto' to learn it.",
 )
-seed = click.option(
-    "--seed", type=int, default=0, metavar="N", help="The seed of all randomness.  [default: 0]"
-)
 dim = click.option("--dim", type=int, metavar="N", help="The number of dimensions.  [default: the method's]")
 truth = click.option("--truth", metavar="NAME", help="A node attribute with known classes, to score against.")
 keep = click.option(
@@ -169,7 +166,9 @@ keep = click.option(
 )
 
 running = _together(
-    seed,
+    click.option(
+        "--seed", type=int, default=0, metavar="N", help="The seed of all randomness.  [default: 0]"
+    ),
     click.option(
         "-j", "--n-jobs", type=int, metavar="N", help="The most threads to use.  [default: every core]"
     ),

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import scotch_embed as se
+from scotch_adapters.errors import InputError, listing
 from scotch_embed.cli import options
 
 
@@ -17,12 +18,22 @@ Examples:
 )
 @options.reading
 @options.annotating
-@options.seed
+@click.option("--permutations", type=int, metavar="N", help="The number of shuffles.  [default: 199]")
+@options.running
 @options.writing()
 def relevance(**given: Any) -> None:
-    """Test whether each attribute bears on the edges of GRAPH."""
+    """Test whether each attribute bears on the edges of GRAPH.
+
+    p_value is the chance of evidence this strong from an unrelated attribute. effect, from 0 to 1, is how
+    far the attribute is correlated across edges. strength is what the auto method gives it.
+    """
     from scotch_embed.cli.job import Job, aligned
 
     job = Job(given)
-    table = se.relevance(job.record, **job.keywords("seed")).reset_index()
+    if not job.attr:
+        raise InputError(f"Name what to test with --attr. Node attributes: {listing(job.record.columns)}.")
+    keywords = job.keywords("seed", "n_jobs", "progress")
+    if given["permutations"] is not None:
+        keywords["permutations"] = given["permutations"]
+    table = se.relevance(job.record, **keywords).reset_index()
     job.deliver("attributes", table, {}, shown=lambda: aligned(table))
