@@ -1,4 +1,4 @@
-"""The default method on every real graph, with one setting, beside its peers. Takes graph names to try a few."""
+"""The default method on every real graph beside its peers, with one setting. Name graphs to try a few."""
 
 import random
 import sys

@@ -30,9 +30,10 @@ def read(graph: nx.Graph, weight: Hashable | None) -> GraphRecord:
     """Read any of the four graph classes, with edges in the order of `graph.edges`."""
     nodes = node_ids(graph)
     position = {node: i for i, node in enumerate(nodes)}
-    owners, rows = zip(*graph.adjacency(), strict=True) if nodes else ((), ())
+    # Keeping a tuple per node would set off the garbage collector, which then walks the whole graph.
+    rows = [row for _, row in graph.adjacency()]
     counts = np.fromiter(map(len, rows), np.int64, len(rows))
-    visit = np.fromiter(map(position.__getitem__, owners), np.int64, len(owners))
+    visit = np.fromiter((position[node] for node, _ in graph.adjacency()), np.int64, len(rows))
     sources = np.repeat(visit, counts)
     targets = np.fromiter(map(position.__getitem__, chain.from_iterable(rows)), np.int64, len(sources))
     data: Iterator[Any] = chain.from_iterable(row.values() for row in rows)
@@ -73,3 +74,7 @@ def _rows(columns: Mapping[Any, Sequence[Any]], count: int) -> Iterator[dict[Any
     names = list(columns)
     for row in zip(*columns.values(), strict=True) if names else repeat((), count):
         yield {name: value for name, value in zip(names, row, strict=True) if value is not None}
+
+
+def karate_club() -> GraphRecord:
+    return read(nx.karate_club_graph(), "weight")

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from scotch_embed.auto.association import AssociationTest, effect_size, z_score
 from scotch_embed.auto.features import damped_counts, principal_coordinates, tf_idf
-from scotch_embed.auto.network import Network
+from scotch_embed.auto.network import LARGE, Network
 from scotch_embed.graph.attributes import Attribute
 from scotch_embed.graph.factor_graph import FactorGraph
 from scotch_embed.options import draw_seed, random_generator
@@ -86,7 +86,7 @@ class Evidence:
         """The strength that a direction must pass to be more than chance, from shuffled graphs."""
         rng = self.stream("noise")
         # The edge of the noise is sharp on a large graph.
-        graphs = _NOISE_GRAPHS if self.network.size < 100_000 else 1
+        graphs = _NOISE_GRAPHS if self.network.size < LARGE else 1
         tops = [self.network.shuffled(rng).directions(1, rng)[0].max(initial=0) for _ in range(graphs)]
         # The largest eigenvalue of noise fluctuates as N^(-2/3).
         return float(np.mean(tops) * (1.01 + 2 * self.network.size ** (-2 / 3)))

@@ -14,8 +14,8 @@ def explain_groups(evidence: Evidence, k: int, start: str | None, *, chosen: boo
         )
     else:
         outcome = (
-            f"The {k} groups ({'a number chosen from the data' if chosen else 'as asked'}) started from {start}, "
-            "and were refined in a degree-corrected block model."
+            f"The {k} groups ({'a number chosen from the data' if chosen else 'as asked'}) "
+            f"started from {start}, and were refined in a degree-corrected block model."
         )
     return " ".join([*_attribute_sentences(evidence), outcome])
 
@@ -37,7 +37,7 @@ def _attribute_sentences(evidence: Evidence) -> list[str]:
     if used and evidence.edges_are_silent:
         names = _in_words([str(source.name) for source in used])
         sentences.append(
-            f"The edges show no clear structure and no tie to any attribute, so {names} had to be taken on trust."
+            f"The edges show no clear structure and no tie to any attribute, so {names} went untested."
         )
     elif used:
         names = _in_words(

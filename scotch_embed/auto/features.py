@@ -59,7 +59,7 @@ def gram(points: np.ndarray) -> np.ndarray:
 
 
 def leading_axes(scatter: np.ndarray, count: int) -> np.ndarray:
-    """Up to `count` eigenvectors of a scatter matrix, largest first, without those that hold only rounding."""
+    """Up to `count` eigenvectors of a scatter matrix, largest first, less those of mere rounding."""
     variances, axes = np.linalg.eigh(scatter)
     return axes[:, variances > 1e-6 * max(variances.max(initial=0), 1e-3)][:, ::-1][:, :count]
 

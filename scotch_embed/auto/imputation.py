@@ -41,8 +41,8 @@ def impute(
     """Estimate an attribute where it is missing, from the edges, its known values and other attributes.
 
     A logistic regression learns from the nodes whose value is known. Its inputs are a node's `"auto"` vector
-    and the values known around it, so it also learns where neighbours differ. The other arguments are those of
-    [`embed`][scotch_embed.embed].
+    and the values known around it, so it also learns where neighbours differ. The other arguments are those
+    of [`embed`][scotch_embed.embed].
 
     Args:
         attr: The one attribute to fill in: a name, or a Series indexed by node.

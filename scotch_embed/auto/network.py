@@ -1,10 +1,11 @@
 """The edges as `"auto"` sees them: damped, discounted where they repeat one another, and regularised."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import scipy.sparse as sp
 
+from scotch_embed.linalg.blocks import for_row_spans, scaled_rows
 from scotch_embed.linalg.eigen import leading_eigenpairs
 from scotch_embed.linalg.products import SparseProduct, fix_signs, reciprocal
 
@@ -12,8 +13,10 @@ _WEDGES_PER_NODE = 64
 _MOST_SAMPLED = 4_000_000
 _SMOOTHING_STEPS = 12
 _MOST_WEDGES = 2_000_000
-# Directions only start a search, so they need not be exact.
-_DIRECTION_TOL = 5e-3
+# Directions only start a search, so they need not be exact. On a large graph the noise is so even that a
+# rough solve already separates them from it.
+_DIRECTION_TOL, _ROUGH_TOL = 5e-3, 4e-2
+LARGE = 100_000
 
 
 def damped(weights: np.ndarray) -> np.ndarray:
@@ -71,10 +74,8 @@ class Network:
 
     def normalised(self, block: np.ndarray, extra_degree: float = 0) -> np.ndarray:
         """(D + τ)^-½ A (D + τ)^-½ times the block, for τ = `extra_degree`."""
-        scale = reciprocal(np.sqrt(self.degrees + np.float32(extra_degree)))[:, None]
-        image = self.product @ (scale * block)
-        image *= scale
-        return image
+        scale = reciprocal(np.sqrt(self.degrees + np.float32(extra_degree)))
+        return scaled_rows(self.product @ scaled_rows(block, scale), scale)
 
     def directions(
         self, count: int, rng: np.random.Generator, sign: int = 1
@@ -92,23 +93,31 @@ class Network:
 
         def apply(block: np.ndarray) -> np.ndarray:
             image = self.normalised(block, mean_degree)
-            image -= np.outer(by_degree, by_degree @ block)
+            overlap = by_degree @ block
+            for_row_spans(lambda span: np.subtract(image[span], by_degree[span, None] * overlap, out=image[span]), image)
             return image if sign > 0 else np.negative(image, out=image)
 
-        values, vectors = leading_eigenpairs(apply, self.size, min(count, self.size), rng, tol=_DIRECTION_TOL)
+        tol = _DIRECTION_TOL if self.size < LARGE else _ROUGH_TOL
+        values, vectors = leading_eigenpairs(apply, self.size, min(count, self.size), rng, tol=tol)
         kept = np.count_nonzero(values > 1e-5)
         return values[:kept], fix_signs(vectors[:, :kept]).astype(np.float32) * (self.degrees > 0)[:, None]
 
     def smooth(self, block: np.ndarray, reaches: tuple[float, ...]) -> list[np.ndarray]:
         """For each reach α, the block spread over the graph by personalised PageRank: (1 - α) Σ (αP)ᵗ."""
-        own_share = (1 / (self.degrees + 1))[:, None]
-        totals = [np.zeros_like(block) for _ in reaches]
-        for step in range(_SMOOTHING_STEPS):
-            for total, reach in zip(totals, reaches, strict=True):
-                total += np.float32((1 - reach) * reach**step) * block
-            block = self.normalised(block, 1) + own_share * block
-        for total, reach in zip(totals, reaches, strict=True):
-            total += np.float32(reach**_SMOOTHING_STEPS) * block
+        scale = (self.degrees + 1)[:, None] ** np.float32(-0.5)
+        totals = [np.float32(1 - reach) * block for reach in reaches]
+        sent = scaled_rows(block, scale[:, 0])
+
+        def take_step(heard: np.ndarray, weights: list[np.float32], span: slice) -> None:
+            arrived = (heard[span] + sent[span]) * scale[span]
+            for total, weight in zip(totals, weights, strict=True):
+                total[span] += weight * arrived
+            sent[span] = arrived * scale[span]
+
+        for step in range(1, _SMOOTHING_STEPS + 1):
+            # The last step stands for all later ones.
+            weights = [np.float32(reach**step * (1 - reach * (step < _SMOOTHING_STEPS))) for reach in reaches]
+            for_row_spans(partial(take_step, self.product @ sent, weights), sent)
         return totals
 
     def shuffled(self, rng: np.random.Generator) -> "Network":

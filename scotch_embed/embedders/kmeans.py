@@ -9,7 +9,10 @@ from sklearn.exceptions import ConvergenceWarning
 from scotch_embed.linalg.products import unit_rows
 from scotch_embed.options import draw_seed
 
-_SAMPLE_PER_GROUP = 2000
+_SAMPLE_PER_GROUP = 400
+_LEAST_SAMPLE = 6000
+# Groups that exist are found in far fewer rounds; later ones only shuffle noise.
+_ROUNDS = 40
 
 
 def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, restarts: int = 10) -> np.ndarray:
@@ -17,12 +20,13 @@ def kmeans(points: np.ndarray, k: int, rng: np.random.Generator, restarts: int =
     rows = np.flatnonzero(points.any(axis=1))
     if len(rows) < k:
         rows = np.arange(len(points))
-    if len(rows) > _SAMPLE_PER_GROUP * max(k, 10):
-        rows = rng.choice(rows, _SAMPLE_PER_GROUP * max(k, 10), replace=False)
+    if len(rows) > (most := max(_SAMPLE_PER_GROUP * k, _LEAST_SAMPLE)):
+        rows = rng.choice(rows, most, replace=False)
+    model = KMeans(k, n_init=restarts, max_iter=_ROUNDS, random_state=draw_seed(rng))
     with warnings.catch_warnings():
         # Too few distinct points give fewer groups, which `cluster` reports in its own words.
         warnings.simplefilter("ignore", ConvergenceWarning)
-        return KMeans(k, n_init=restarts, random_state=draw_seed(rng)).fit(points[rows]).predict(points)
+        return model.fit(points[rows]).predict(points)
 
 
 def kmeans_on_directions(vectors: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:

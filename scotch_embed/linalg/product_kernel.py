@@ -33,7 +33,8 @@ def multiply_rows(
 ) -> None:
     """Rows `first` to `last` of a CSR matrix times `block`, both it and `out` of a width in `WIDTHS`."""
     for row in range(first, last):
-        _sum_row(indices, weights, block, out, row, np.intp(indptr[row]), np.intp(indptr[row + 1]))
+        start, stop = np.intp(indptr[row]), np.intp(indptr[row + 1])
+        _sum_row(indices, weights, block, out, row, start, stop)  # type: ignore[call-arg]
 
 
 @intrinsic

@@ -65,6 +65,9 @@ class _Search:
         residuals: Each estimate's |Mx - λx|.
     """
 
+    values: np.ndarray
+    residuals: np.ndarray
+
     def __init__(
         self,
         operator: Operator,

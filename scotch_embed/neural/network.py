@@ -51,9 +51,9 @@ class BipartiteNetwork:
                 hidden = hidden * as_tensor(kept) / (1 - self._dropout)
             if layer:
                 hidden = hidden @ self.weights[layer]
-            factors = functional.leaky_relu(_Product.apply(hidden, self._to_factors, self._to_nodes), LEAK)
+            factors = functional.leaky_relu_(_Product.apply(hidden, self._to_factors, self._to_nodes), LEAK)
             gathered = _Product.apply(factors, self._to_nodes, self._to_factors)
-            hidden = functional.leaky_relu(gathered @ self.weights[layer + 1], LEAK)
+            hidden = functional.leaky_relu_(gathered @ self.weights[layer + 1], LEAK)
         # Every layer amplifies B's leading singular vector, √degree, which says nothing about a node's
         # place. Left in, it points all rows one way and stalls training.
         return hidden - self._trivial * (self._trivial.T @ hidden)

@@ -44,37 +44,51 @@ def biased_walks(
         reach: For each node, the number of different steps from it.
         bias: For a step back to the previous node, to one of its neighbours, and to any other. At most 1.
     """
-    nodes = len(reach)
+    nodes, count = len(reach), len(starts)
     back, near, far = bias
-    walks = np.empty((len(starts), length + 1), np.int32)
-    for row in range(len(starts)):
-        ticket = first_ticket(seed, first + row)
-        previous, here, position = -1, starts[row], 1
-        walks[row, 0] = here
-        while position < length:
-            for _ in range(_LEAST_PROPOSALS + reach[here]):
-                ticket += 3
-                via = draw(links, here, ticket)
-                there = via if via < nodes else draw(links, via, ticket + 1)
-                chance = uniform(ticket + 2)
-                if previous < 0:
-                    break
-                if there == previous:
-                    accepted = chance < back
-                elif min(near, far) <= chance < max(near, far):  # Only here does the search matter.
-                    accepted = _linked(links, previous, there) == (near > far)
-                else:
-                    accepted = chance < near
-                if accepted:
-                    break
+    walks, tickets = np.empty((count, length + 1), np.int32), np.empty(count, np.int64)
+    for row in range(count):
+        walks[row, 0], tickets[row] = starts[row], first_ticket(seed, first + row)
+    previous, proposed = np.full(count, -1, np.int32), np.empty(count, np.int32)
+    filled, refusals = np.ones(count, np.int64), np.zeros(count, np.int64)
+    unfinished, left = np.arange(count), count
+    while left:
+        for i in range(left):
+            row = unfinished[i]
+            tickets[row] += 4
+            proposed[row] = draw(links, walks[row, filled[row] - 1], tickets[row])
+        for i in range(left - 1, -1, -1):
+            row = unfinished[i]
+            before, here, via, ticket = (
+                previous[row],
+                walks[row, filled[row] - 1],
+                proposed[row],
+                tickets[row],
+            )
+            there = via if via < nodes else draw(links, via, ticket + 1)
+            chance = uniform(ticket + 2)
+            if before < 0:
+                accepted = True
+            elif there == before:
+                accepted = chance < back
+            elif min(near, far) <= chance < max(near, far):  # Only here does the search matter.
+                accepted = _linked(links, before, there) == (near > far)
             else:
-                ticket += 3
-                via, there = _listed_step(links, weights, nodes, bias, previous, here, uniform(ticket))
+                accepted = chance < near
+            if not accepted:
+                refusals[row] += 1
+                if refusals[row] < _LEAST_PROPOSALS or refusals[row] < reach[here]:
+                    continue
+                via, there = _listed_step(links, weights, nodes, bias, before, here, uniform(ticket + 3))
             if via >= nodes:
-                walks[row, position] = via
-                position += 1
-            walks[row, position] = there
-            previous, here, position = here, there, position + 1
+                walks[row, filled[row]] = via
+                filled[row] += 1
+            walks[row, filled[row]] = there
+            filled[row] += 1
+            previous[row], refusals[row] = here, 0
+            if filled[row] >= length:
+                left -= 1
+                unfinished[i] = unfinished[left]
     return walks[:, :length].copy()
 
 
