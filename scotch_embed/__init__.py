@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 from scotch_embed.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from scotch_adapters.files import read_graph
-
     from scotch_adapters.errors import InputError, InputWarning
+    from scotch_adapters.files import read_graph
     from scotch_embed import datasets, embedders, plot, theory
     from scotch_embed.auto.imputation import impute
     from scotch_embed.auto.relevance import relevance

@@ -94,7 +94,9 @@ class Network:
         def apply(block: np.ndarray) -> np.ndarray:
             image = self.normalised(block, mean_degree)
             overlap = by_degree @ block
-            for_row_spans(lambda span: np.subtract(image[span], by_degree[span, None] * overlap, out=image[span]), image)
+            for_row_spans(
+                lambda span: np.subtract(image[span], by_degree[span, None] * overlap, out=image[span]), image
+            )
             return image if sign > 0 else np.negative(image, out=image)
 
         tol = _DIRECTION_TOL if self.size < LARGE else _ROUGH_TOL

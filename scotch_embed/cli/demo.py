@@ -23,5 +23,7 @@ def demo(seed: int) -> None:
                 warnings.simplefilter("ignore", se.InputWarning)
                 groups = se.cluster(graph, attr, k=3, method=method, seed=seed)
             scores = se.evaluate(groups, graph, truth="group")
-            click.echo(f"{method:<10}{name:<13}{scores['accuracy']:>8.3f}{scores['nmi']:>7.3f}{scores['ari']:>7.3f}")
+            click.echo(
+                f"{method:<10}{name:<13}{scores['accuracy']:>8.3f}{scores['nmi']:>7.3f}{scores['ari']:>7.3f}"
+            )
     click.echo("\n" + click.wrap_text(groups.explanation))

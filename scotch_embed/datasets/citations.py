@@ -44,7 +44,9 @@ def citeseer(*, library: str = "networkx", cache: str | os.PathLike[str] | None 
 def _fetch(name: str, cache: str | os.PathLike[str] | None) -> Path:
     import pooch
 
-    folder = Path(cache or os.environ.get("SCOTCH_EMBED_CACHE") or pooch.os_cache("scotch-embed")).expanduser()
+    folder = Path(
+        cache or os.environ.get("SCOTCH_EMBED_CACHE") or pooch.os_cache("scotch-embed")
+    ).expanduser()
     path, url = folder / name, _BASE_URL + name
     if path.is_file() and pooch.file_hash(path) == _SHA256[name]:
         return path
@@ -55,7 +57,9 @@ def _fetch(name: str, cache: str | os.PathLike[str] | None) -> Path:
         with progress_bar(None, f"Downloading {name}"):
             return Path(pooch.retrieve(url, f"sha256:{_SHA256[name]}", fname=name, path=folder))
     except (OSError, ValueError) as error:
-        cause = "the download has the wrong checksum" if isinstance(error, ValueError) else type(error).__name__
+        cause = (
+            "the download has the wrong checksum" if isinstance(error, ValueError) else type(error).__name__
+        )
         damaged = " The copy there is damaged." if path.exists() else ""
         raise InputError(
             f"Could not fetch {name} ({cause}). Download {url} and save it as {path}.{damaged}"
@@ -66,7 +70,9 @@ def _fetch(name: str, cache: str | os.PathLike[str] | None) -> Path:
 
 def _read(path: Path) -> GraphRecord:
     with np.load(path) as saved:
-        cites = sp.csr_array((saved["adj_data"], saved["adj_indices"], saved["adj_indptr"]), tuple(saved["adj_shape"]))
+        cites = sp.csr_array(
+            (saved["adj_data"], saved["adj_indices"], saved["adj_indptr"]), tuple(saved["adj_shape"])
+        )
         words = np.split(saved["attr_indices"], saved["attr_indptr"][1:-1])
         columns = {
             "words": [sorted(each.tolist()) for each in words],

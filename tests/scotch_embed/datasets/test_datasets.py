@@ -1,0 +1,89 @@
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import networkx as nx
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import scotch_embed as se
+
+
+@pytest.fixture
+def serve(monkeypatch):
+    """Point the downloads at a local server of a folder."""
+    servers = []
+
+    class Quiet(SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    def start(folder):
+        server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder))
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setattr(
+            "scotch_embed.datasets.citations._BASE_URL", f"http://127.0.0.1:{server.server_port}/"
+        )
+        servers.append(server)
+        return server
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    yield start
+    for server in servers:
+        server.shutdown()
+        server.server_close()
+
+
+@pytest.mark.parametrize(("name", "nodes", "edges", "topics"), [("cora", 2708, 5278, 7), ("citeseer", 3312, 4536, 6)])
+def test_downloads_once_and_silently(data_dir, tmp_path, serve, capfd, name, nodes, edges, topics):
+    load = getattr(se.datasets, name)
+    serve(data_dir / "upstream")
+    G = load(cache=tmp_path)
+    assert (len(G), G.number_of_edges()) == (nodes, edges)
+    assert len({topic for _, topic in G.nodes(data="topic")}) == topics
+    serve(tmp_path / "nothing")
+    assert nx.utils.graphs_equal(load(cache=tmp_path), G)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_cora_scores_the_same_through_both_libraries(data_dir, tmp_path, serve):
+    serve(data_dir / "upstream")
+    graphs = [se.datasets.cora(library=library, cache=tmp_path) for library in ("networkx", "igraph")]
+    first, second = (se.cluster(G, "words", k=7) for G in graphs)
+    assert first.nodes == second.nodes
+    assert_array_equal(first.labels, second.labels)
+    assert se.evaluate(first, graphs[0], "topic") == se.evaluate(second, graphs[1], "topic")
+    assert se.evaluate(first, graphs[0], "topic")["nmi"] > 0.5
+
+
+def test_a_wrong_download_is_not_kept(tmp_path, serve):
+    (tmp_path / "cora.npz").write_bytes(b"something else")
+    serve(tmp_path)
+    with pytest.raises(se.InputError, match="wrong checksum"):
+        se.datasets.cora(cache=tmp_path / "cache")
+    assert not list((tmp_path / "cache").iterdir())
+
+
+def test_offline_the_error_says_where_to_put_the_file(tmp_path, serve, monkeypatch):
+    server = serve(tmp_path)
+    server.shutdown()
+    server.server_close()
+    monkeypatch.setenv("SCOTCH_EMBED_CACHE", str(tmp_path))
+    with pytest.raises(se.InputError) as raised:
+        se.datasets.cora()
+    assert f"save it as {tmp_path / 'cora.npz'}" in str(raised.value)
+
+
+def test_the_karate_club_is_that_of_networkx():
+    assert nx.utils.edges_equal(se.datasets.karate_club().edges, nx.karate_club_graph().edges)
+    assert se.datasets.karate_club(library="igraph").vs["club"].count("Officer") == 17
+
+
+def test_the_block_model_has_the_shares_asked_for():
+    G = se.datasets.attributed_block_model(4000, 4, degree=10, mixing=0.2, agreement=0.6)
+    group = dict(G.nodes(data="group"))
+    assert 2 * G.number_of_edges() / len(G) == pytest.approx(10, rel=0.02)
+    assert np.mean([group[u] != group[v] for u, v in G.edges]) == pytest.approx(0.2, abs=0.015)
+    agree = [label == f"label{group[node]}" for node, label in G.nodes(data="label")]
+    assert np.mean(agree) == pytest.approx(0.6 + 0.4 / 4, abs=0.03)

@@ -1,0 +1,59 @@
+import ast
+import doctest
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import scotch_adapters
+import scotch_embed
+from scotch_embed.cli import main
+
+
+def sources(package):
+    return sorted(Path(package.__file__).parent.rglob("*.py"))
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            names = [node.module] if isinstance(node, ast.ImportFrom) else [each.name for each in node.names]
+            yield from (name.partition(".")[0] for name in names)
+
+
+def test_imports_go_one_way_and_only_adapters_know_the_graph_libraries():
+    assert "scotch_embed" not in {name for path in sources(scotch_adapters) for name in imported(path)}
+    assert not {"networkx", "igraph"} & {name for path in sources(scotch_embed) for name in imported(path)}
+
+
+def test_importing_loads_nothing_heavy():
+    script = "import sys, scotch_embed; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert not {"numba", "gensim", "torch", "dask", "matplotlib", "pandas", "sklearn"} & set(loaded.split())
+
+
+@pytest.mark.parametrize("name", ["", ".datasets", ".embedders", ".plot", ".theory"])
+def test_every_public_name_exists_and_is_documented(name):
+    module = import_module(f"scotch_embed{name}")
+    assert [each for each in module.__all__ if not getattr(module, each).__doc__] == []
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in sources(scotch_embed) if ">>>" in path.read_text(encoding="utf-8")],
+    ids=lambda path: path.stem,
+)
+def test_docstring_examples(path):
+    parts = path.relative_to(Path(scotch_embed.__file__).parents[1]).with_suffix("").parts
+    result = doctest.testmod(import_module(".".join(parts)))
+    assert result.attempted
+    assert not result.failed
+
+
+def test_the_demo_shows_that_taping_helps():
+    rows = [line.split() for line in CliRunner().invoke(main, ["demo"], catch_exceptions=False).output.splitlines()]
+    alone, taped = (float(row[-2]) for row in rows if row[:1] == ["auto"])
+    assert taped > alone + 0.1
