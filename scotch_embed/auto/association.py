@@ -9,6 +9,10 @@ from scotch_embed.auto.network import Network
 _MOST_EDGES = 30_000
 _MOST_MATCHES = 200_000
 _COORDINATES = 32
+_FIRST_SHUFFLES, _ALL_SHUFFLES = 24, 199
+# Beyond this many standard deviations no more shuffles are needed.
+_PLAIN_Z = 4.5
+_LEVEL = 0.01
 
 
 class AssociationTest:
@@ -40,6 +44,18 @@ class AssociationTest:
         self._directions = directions[nodes]
         self._matched = _MOST_MATCHES * len(nodes) // max(self._rows.nnz, 1)
 
+    def verdict(self, rng: np.random.Generator) -> tuple[float, bool]:
+        """The effect size, and whether p ≤ 0.01. A few shuffles settle all but the close cases."""
+        statistics = self.statistics(_FIRST_SHUFFLES, rng)
+        effect = _effect_size(statistics)
+        if _z_score(statistics) > _PLAIN_Z:
+            return effect, True
+        while p_value(statistics) * len(statistics) <= _LEVEL * (1 + _ALL_SHUFFLES) + 1e-9:
+            if len(statistics) > _ALL_SHUFFLES:
+                return effect, True
+            statistics = np.vstack([statistics, self.statistics(_FIRST_SHUFFLES + 1, rng)[1:]])
+        return effect, False
+
     def statistics(self, shuffles: int, rng: np.random.Generator) -> np.ndarray:
         """One row of statistics for the attribute as it is, then one for each shuffle."""
         count = len(self._coordinates)
@@ -67,12 +83,12 @@ def p_value(statistics: np.ndarray) -> float:
     return float(np.mean(extremes >= extremes[0] - 1e-4))
 
 
-def z_score(statistics: np.ndarray) -> float:
+def _z_score(statistics: np.ndarray) -> float:
     """By how many of the shuffles' standard deviations the most extreme observed statistic exceeds them."""
     return float(_standardised(statistics[0], statistics[1:]).max())
 
 
-def effect_size(statistics: np.ndarray) -> float:
+def _effect_size(statistics: np.ndarray) -> float:
     """The correlation across edges beyond that of the shuffles, from 0 to 1."""
     observed, chance = statistics[0, 0] ** 2, np.mean(statistics[1:, 0] ** 2)
     return float(np.sqrt(np.clip((observed - chance) / max(1 - chance, 1e-6), 0, 1)))

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from scotch_embed.auto.association import AssociationTest, effect_size, z_score
+from scotch_embed.auto.association import AssociationTest
 from scotch_embed.auto.features import damped_counts, principal_coordinates, tf_idf
-from scotch_embed.auto.network import LARGE, Network
+from scotch_embed.auto.network import Network
+from scotch_embed.auto.noise import Noise
 from scotch_embed.graph.attributes import Attribute
 from scotch_embed.graph.factor_graph import FactorGraph
 from scotch_embed.options import draw_seed, random_generator
@@ -19,9 +20,6 @@ from scotch_embed.runtime.progress import progress_bar
 
 COORDINATES = 128
 DIRECTIONS = 15
-_SHUFFLES = 24
-_SIGNIFICANT_Z = 4.5
-_NOISE_GRAPHS = 3
 
 
 @dataclass
@@ -82,20 +80,15 @@ class Evidence:
         return values[:count], vectors[:, :count]
 
     @cached_property
-    def noise_level(self) -> float:
-        """The strength that a direction must pass to be more than chance, from shuffled graphs."""
-        rng = self.stream("noise")
-        # The edge of the noise is sharp on a large graph.
-        graphs = _NOISE_GRAPHS if self.network.size < LARGE else 1
-        tops = [self.network.shuffled(rng).directions(1, rng)[0].max(initial=0) for _ in range(graphs)]
-        # The largest eigenvalue of noise fluctuates as N^(-2/3).
-        return float(np.mean(tops) * (1.01 + 2 * self.network.size ** (-2 / 3)))
+    def noise(self) -> Noise:
+        return Noise(self.network, self.stream("noise"))
 
     @cached_property
     def edge_signal(self) -> float:
-        """The strength of the graph's best direction, of either sign, as a multiple of the noise level."""
-        best = max(self.directions(1, sign)[0].max(initial=0) for sign in (1, -1))
-        return float(best / self.noise_level) if self.noise_level else 0.0
+        """The strength of the graph's best direction, of either sign, as a multiple of what chance gives."""
+        alike = self.noise.ratios(self.directions(DIRECTIONS)[0])
+        unlike = self.noise.ratios(self.directions(1, -1)[0], -1)
+        return float(max(alike.max(initial=0), unlike.max(initial=0)))
 
     @cached_property
     def edges_are_silent(self) -> bool:
@@ -154,15 +147,15 @@ class Evidence:
         # Directions count by how far they stand above the rest.
         lead = (values - values.min(initial=np.inf)).astype(np.float32)
         test = AssociationTest(self.network, vectors * lead, rows, coordinates, rng)
-        statistics = test.statistics(_SHUFFLES, rng)
+        effect, significant = test.verdict(rng)
         return Source(
             name=attribute.name,
             counts=counts,
             rows=rows,
             coordinates=coordinates,
             test=test,
-            effect=effect_size(statistics),
-            significant=z_score(statistics) > _SIGNIFICANT_Z,
+            effect=effect,
+            significant=significant,
             parity=float(graph.adjacency.data.sum() or self.network.size)
             / float(attribute.membership.sum() or 1),
             given=graph._given_strengths.get(attribute.name),

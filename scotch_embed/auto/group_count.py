@@ -35,7 +35,15 @@ def choose_group_count(evidence: Evidence) -> int:
 
 
 def _above_noise(evidence: Evidence, count: int, sign: int = 1) -> int:
-    return int(np.count_nonzero(evidence.directions(count, sign)[0] > evidence.noise_level))
+    """How many directions stand out. Where that depends on the room left for noise, the widest gap decides."""
+    strengths = evidence.directions(count, sign)[0]
+    most = int(np.flatnonzero(evidence.noise.ratios(strengths, sign) > 1).max(initial=-1)) + 1
+    least = sum(evidence.noise.ratios(strengths[i : i + 1], sign)[0] > 1 for i in range(most))
+    if least == most:
+        return most
+    first = max(least, 1)
+    gaps = -np.diff(evidence.directions(most + 1, sign)[0], append=0)
+    return first + int(np.argmax(gaps[first - 1 : most]))
 
 
 def _by_modularity(evidence: Evidence, most: int) -> tuple[int, int]:

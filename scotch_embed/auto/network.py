@@ -17,6 +17,7 @@ _MOST_WEDGES = 2_000_000
 # rough solve already separates them from it.
 _DIRECTION_TOL, _ROUGH_TOL = 5e-3, 4e-2
 LARGE = 100_000
+_LEAST_DISPERSION = 0.05
 
 
 def damped(weights: np.ndarray) -> np.ndarray:
@@ -30,7 +31,7 @@ class Network:
     """A symmetric adjacency matrix without loops, and the operators made from it.
 
     Attributes:
-        adjacency: The weights, with mean 1.
+        adjacency: The weights, with mean 1 on a sparse graph.
         degrees: Their row sums.
         overlap: For each node, how many of its other neighbours a neighbour is linked to, on average.
     """
@@ -53,7 +54,9 @@ class Network:
         discount = (1 + overlap) ** -0.25
         weights = damped(adjacency.data)
         weights *= np.repeat(discount, np.diff(adjacency.indptr)) * discount[adjacency.indices]
-        weights /= weights.mean() if len(weights) else 1
+        if len(weights):
+            weights /= weights.mean()
+            weights /= _dispersion(weights, np.count_nonzero(np.diff(adjacency.indptr)))
         return cls(
             sp.csr_array((weights, adjacency.indices, adjacency.indptr), shape=adjacency.shape), overlap
         )
@@ -104,6 +107,12 @@ class Network:
         kept = np.count_nonzero(values > 1e-5)
         return values[:kept], fix_signs(vectors[:, :kept]).astype(np.float32) * (self.degrees > 0)[:, None]
 
+    def spectrum_totals(self) -> tuple[float, float]:
+        """The eigenvalue that degrees alone explain, and the sum of all squared eigenvalues."""
+        inverse = reciprocal(self.degrees.astype(np.float64) + self.degrees.mean())
+        by_degree = self.degrees**2 @ inverse / max(self.degrees.sum(dtype=np.float64), 1e-9)
+        return float(by_degree), float(inverse @ (self.adjacency.power(2) @ inverse))
+
     def smooth(self, block: np.ndarray, reaches: tuple[float, ...]) -> list[np.ndarray]:
         """For each reach α, the block spread over the graph by personalised PageRank: (1 - α) Σ (αP)ᵗ."""
         scale = (self.degrees + 1)[:, None] ** np.float32(-0.5)
@@ -131,6 +140,12 @@ class Network:
         weights = np.where(ends[0] == ends[1], 0, self.adjacency.data[upper])
         one_way = sp.csr_array((weights, tuple(ends)), shape=self.adjacency.shape)
         return Network(one_way + one_way.T, np.zeros_like(self.overlap))
+
+
+def _dispersion(weights: np.ndarray, nodes: int) -> float:
+    """Below 1 where most pairs are linked: their weights then vary less than the block model's counts."""
+    filled = weights.sum(dtype=np.float64) ** 2 / np.einsum("i,i", weights, weights, dtype=np.float64)
+    return max(1 - float(filled) / (int(nodes) * (int(nodes) - 1)), _LEAST_DISPERSION)
 
 
 def _overlap(adjacency: sp.csr_array, rng: np.random.Generator) -> np.ndarray:

@@ -87,6 +87,8 @@ class CavityVotes(EdgeVotes):
         super().__init__(network)
         adjacency = network.adjacency
         self._senders, self._weights = adjacency.indices, adjacency.data[:, None]
+        # On a dense graph, the edges that a node lacks cancel most of its echo.
+        self._echoes = self._weights / self._weights.mean()
         self._replies = np.argsort(self._senders, kind="stable")
         entries = (adjacency.data, np.arange(adjacency.nnz), adjacency.indptr)
         self._gather = sp.csr_array(entries, shape=(network.size, adjacency.nnz))
@@ -96,7 +98,7 @@ class CavityVotes(EdgeVotes):
     def pass_on(self, logits: np.ndarray) -> None:
         assert self._said is not None
         without_echo = logits.take(self._senders, axis=0)
-        without_echo -= self._weights * self._said.take(self._replies, axis=0)
+        without_echo -= self._echoes * self._said.take(self._replies, axis=0)
         self._messages += STEP * (softmax(without_echo) - self._messages)
 
     def log_likelihood(self, beliefs: np.ndarray, prior: np.ndarray) -> float:
