@@ -1,7 +1,6 @@
 """A degree-corrected block model of the taped graph: its likelihood, and its fit by belief propagation."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from scotch_embed.auto.evidence import Evidence, Source
 from scotch_embed.auto.votes import STEP, CavityVotes, EdgeVotes, messages_fit, softmax, value_votes
@@ -21,10 +20,9 @@ def information(evidence: Evidence, labels: np.ndarray, k: int) -> float:
     rows, columns, weights = evidence.network.edge_sample
     table = np.bincount(labels[rows] * k + labels[columns], weights, k * k).reshape(k, k)
     total = _table_information(table + table.T) / 2
-    members = sp.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)), (len(labels), k))
     copied = 0.0
     for source in evidence.used:
-        gain = _VALUE_WEIGHT * _copies(source) * _table_information((source.counts.T @ members).toarray())
+        gain = _VALUE_WEIGHT * _copies(source) * _value_information(source, labels, k)
         total += gain
         if not source.is_multi_valued and source.given is None:
             copied = max(copied, gain)
@@ -32,7 +30,14 @@ def information(evidence: Evidence, labels: np.ndarray, k: int) -> float:
     return total - copied
 
 
-def refine(evidence: Evidence, labels: np.ndarray, k: int, rounds: int = _ROUNDS) -> tuple[np.ndarray, float]:
+def repeats_an_attribute(evidence: Evidence, labels: np.ndarray, k: int) -> bool:
+    """Whether one single-valued attribute tells most of what the groups do."""
+    whole = _table_information(np.diag(np.bincount(labels)))
+    singles = (source for source in evidence.used if not source.is_multi_valued)
+    return any(_value_information(source, labels, k) > whole / 2 for source in singles)
+
+
+def refine(evidence: Evidence, labels: np.ndarray, k: int, rounds: int = _ROUNDS, settled: float = _SETTLED) -> tuple[np.ndarray, float]:
     """Each node's probability of each group, by expectation maximisation from `labels`.
 
     Also returns the fit's log-likelihood, or NaN on a graph too large for messages.
@@ -55,13 +60,19 @@ def refine(evidence: Evidence, labels: np.ndarray, k: int, rounds: int = _ROUNDS
                 break  # The caller asked for k groups, and one is about to empty.
             beliefs += change
             bar.update()
-            if np.abs(change).sum() < _SETTLED * len(beliefs):
+            if np.abs(change).sum() < settled * len(beliefs):
                 break
     return beliefs, edges.log_likelihood(beliefs, prior) if isinstance(edges, CavityVotes) else float("nan")
 
 
 def _copies(source: Source) -> float:
     return 1.0 if source.given is None else source.given
+
+
+def _value_information(source: Source, labels: np.ndarray, k: int) -> float:
+    counts = source.counts
+    cells = counts.indices.astype(np.intp) * k + np.repeat(labels, np.diff(counts.indptr))
+    return _table_information(np.bincount(cells, counts.data, counts.shape[1] * k).reshape(-1, k))
 
 
 def _table_information(table: np.ndarray) -> float:

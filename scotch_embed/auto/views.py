@@ -1,6 +1,7 @@
 """Ways of looking at the nodes, from the attributes alone to the edges alone."""
 
 from collections.abc import Iterator
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,18 @@ _RIDGE = 0.5
 _LEAST_TURNED = 32
 
 
+class Basis(IntEnum):
+    """What a view is made of, in order of preference where several do as well."""
+
+    ATTRIBUTES = auto()
+    BOTH = auto()
+    EDGES = auto()
+
+
 class View(NamedTuple):
     description: str
     points: np.ndarray
-    edges_only: bool = False
+    basis: Basis = Basis.ATTRIBUTES
 
 
 def turned(network: Network, coordinates: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -44,9 +53,9 @@ def edge_view(evidence: Evidence, count: int, sign: int = 1) -> np.ndarray:
 
 
 def views(evidence: Evidence, k: int) -> Iterator[View]:
-    """The views to start k groups from, those that use both edges and attributes first. Some may be empty."""
-    network = evidence.network
-    edges = edge_view(evidence, 2 * k - 1)
+    """The views to start k groups from, the cheap ones first. Some may be empty."""
+    network, far = evidence.network, None
+    yield View("the edges alone", edge_view(evidence, k - 1), Basis.EDGES)
     if evidence.used:
         agreeing = turned(network, evidence.coordinates, max(_LEAST_TURNED, 2 * k))[1]
         if agreeing.size:
@@ -55,13 +64,13 @@ def views(evidence: Evidence, k: int) -> Iterator[View]:
             yield View("the attributes, averaged over near neighbours", _directions(near))
             far = _directions(far)
             yield View("the attributes, averaged over wide neighbourhoods", far)
-            yield View(
-                "the edges beside the averaged attributes", np.hstack([unit_rows(edges), unit_rows(far)])
-            )
         yield View("the attributes alone", evidence.coordinates[:, :k])
-    yield View("the edges alone", edges, edges_only=True)
-    yield View("the edges alone", edges[:, : k - 1], edges_only=True)
-    yield View("the edges alone, read as links between unlike nodes", edge_view(evidence, k - 1, -1), True)
+    edges = edge_view(evidence, 2 * k - 1)
+    if far is not None:
+        both = np.hstack([unit_rows(edges), unit_rows(far)])
+        yield View("the edges beside the averaged attributes", both, Basis.BOTH)
+    yield View("the edges alone", edges, Basis.EDGES)
+    yield View("the edges alone, read as links between unlike nodes", edge_view(evidence, k - 1, -1), Basis.EDGES)
 
 
 def _directions(points: np.ndarray) -> np.ndarray:
