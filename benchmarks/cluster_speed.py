@@ -1,35 +1,13 @@
 """`cluster` on defaults beside igraph's Leiden on the large graph. Takes a smaller size to try."""
 
 import sys
-import threading
-import time
 
 import igraph as ig
-import psutil
 import scipy.sparse as sp
 from sklearn.metrics import normalized_mutual_info_score
 
 import scotch_embed as se
-from common import heavy_tailed_block_model, publish, timed
-
-
-def peak_memory_during(work):
-    """The result of `work()`, and the most that the whole process held meanwhile, in GB."""
-    process, peak, running = psutil.Process(), 0, True
-
-    def watch():
-        nonlocal peak
-        while running:
-            peak = max(peak, process.memory_info().rss)
-            time.sleep(0.02)
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    try:
-        return work(), peak / 1e9
-    finally:
-        running = False
-        watcher.join()
+from common import heavy_tailed_block_model, peak_memory_during, publish, timed
 
 
 def main(n):
@@ -51,7 +29,7 @@ def main(n):
             f"{ours:.1f}",
             f"{theirs / ours:.2f}×",
             f"{nmi[0]:.1f}",
-            f"{memory:.1f}",
+            f"{memory / 1e9:.1f}",
         ],
         ["igraph's Leiden, bare graph already built", f"{theirs:.1f}", "1×", f"{nmi[1]:.1f}", ""],
     ]

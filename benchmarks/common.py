@@ -3,6 +3,7 @@
 import os
 import platform
 import sys
+import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ import pandas as pd
 import psutil
 import scipy.sparse as sp
 
-RESULTS = Path(__file__).resolve().parent.parent / "docs" / "results"
+RESULTS = Path(__file__).resolve().parent / "results"
 
 
 @dataclass
@@ -83,6 +84,22 @@ def timed(work):
     return result, time.perf_counter() - start
 
 
+def peak_memory_during(work):
+    """The result of `work()`, and the most bytes that the whole process held meanwhile."""
+    process, done = psutil.Process(), threading.Event()
+    sizes = [process.memory_info().rss]
+
+    def watch():
+        while not done.wait(0.005):
+            sizes.append(process.memory_info().rss)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return work(), max(sizes)
+    finally:
+        done.set()
+
+
 def hardware() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
@@ -92,7 +109,7 @@ def hardware() -> str:
 
 
 def publish(name: str, header: list[str], rows: list[list[object]], *, timing: bool = False) -> None:
-    """Print a Markdown table, and write it with its command to docs/results/, which the site includes.
+    """Print a Markdown table, and write it with its command to benchmarks/results/, which the site includes.
 
     A run with arguments is a trial, and is only printed.
     """

@@ -55,7 +55,7 @@ def main(nodes: int = 1_000_000) -> None:
         ["In memory, from CSR", *in_memory, ""],
         [f"{WORKERS} workers, from Parquet", *on_dask, f"{np.abs(found - expected).max():.0e}"],
     ]
-    publish("dask_cost", [*header, "Largest difference in λ"], rows, timing=True)
+    publish("dask-cost", [*header, "Largest difference in λ"], rows, timing=True)
 
 
 if __name__ == "__main__":

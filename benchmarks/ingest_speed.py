@@ -38,7 +38,7 @@ def main(nodes: int = 210_000) -> None:
     rows.append(row(f"igraph, {size}", G, "get_adjacency_sparse", G.get_adjacency_sparse))
     seconds = best_time(lambda: se.FactorGraph.from_graph(graph.adjacency, graph.attr).degrees)
     rows.append([f"Symmetric CSR, {size}, and a table of 3 attributes", f"{seconds:.2f}", "", "", ""])
-    publish("ingest_speed", ["Input", "Seconds", "Peer", "Peer's seconds", "Speed-up"], rows, timing=True)
+    publish("ingest-speed", ["Input", "Seconds", "Peer", "Peer's seconds", "Speed-up"], rows, timing=True)
 
 
 if __name__ == "__main__":

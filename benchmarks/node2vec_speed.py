@@ -78,7 +78,7 @@ def main():
     for name, (vectors, seconds, version) in peers.items():
         rows.append([f"{name} {version}", *figures(seconds, probe(vectors)), ""])
     header = ["node2vec by", "Seconds", "Speed over fastnode2vec", "Probe, %", "Target"]
-    publish("node2vec_speed", header, rows, timing=True)
+    publish("node2vec-speed", header, rows, timing=True)
 
 
 if __name__ == "__main__":

@@ -7,14 +7,13 @@ import contextlib
 import ctypes
 import multiprocessing
 import sys
-import threading
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import psutil
 
 import scotch_embed as se
-from common import heavy_tailed_block_model, publish, timed
+from common import heavy_tailed_block_model, peak_memory_during, publish, timed
 
 # The smaller size. Methods that train on samples get less, so that the whole script takes a few minutes.
 NODES = {"auto": 25_000, "spectral": 25_000, "nmf": 2_000}
@@ -29,17 +28,11 @@ def measure(method: str, options: dict, nodes: int, warm_up_nodes: int) -> tuple
     se.embed(warm_up.adjacency, warm_up.attr, method=method, **options)
     with contextlib.suppress(OSError, AttributeError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)  # Or the run would reuse the warm-up's memory unseen.
-    process, done = psutil.Process(), threading.Event()
-    sizes = [process.memory_info().rss]
-
-    def watch() -> None:
-        while not done.wait(0.005):
-            sizes.append(process.memory_info().rss)
-
-    threading.Thread(target=watch, daemon=True).start()
-    _, seconds = timed(lambda: se.embed(model.adjacency, model.attr, method=method, **options))
-    done.set()
-    return seconds, max(sizes) - sizes[0]
+    before = psutil.Process().memory_info().rss
+    (_, seconds), peak = peak_memory_during(
+        lambda: timed(lambda: se.embed(model.adjacency, model.attr, method=method, **options))
+    )
+    return seconds, peak - before
 
 
 def in_fresh_process(*arguments) -> tuple[float, int]:

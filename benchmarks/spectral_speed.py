@@ -64,7 +64,7 @@ def main(large: int = 1_000_000, small: int = 200_000) -> None:
     gsvd = [("scikit-network `GSVD`", by_gsvd)] if find_spec("sknetwork") else []
     rows = compare(large, {15: scipy}) + compare(small, {15: scipy + gsvd, 16: scipy, 64: scipy})
     header = ["Nodes", "`dim`", "Seconds", "Peer", "Peer's seconds", "Speed-up", "Largest difference in λ"]
-    publish("spectral_speed", header, rows, timing=True)
+    publish("spectral-speed", header, rows, timing=True)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,9 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("invariants")
 os.environ.setdefault("MPLBACKEND", "Agg")
+# Tests already run on every core, and idle BLAS threads spin against them.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
     "quick",
     derandomize=True,

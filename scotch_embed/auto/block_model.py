@@ -37,7 +37,9 @@ def repeats_an_attribute(evidence: Evidence, labels: np.ndarray, k: int) -> bool
     return any(_value_information(source, labels, k) > whole / 2 for source in singles)
 
 
-def refine(evidence: Evidence, labels: np.ndarray, k: int, rounds: int = _ROUNDS, settled: float = _SETTLED) -> tuple[np.ndarray, float]:
+def refine(
+    evidence: Evidence, labels: np.ndarray, k: int, rounds: int = _ROUNDS, settled: float = _SETTLED
+) -> tuple[np.ndarray, float]:
     """Each node's probability of each group, by expectation maximisation from `labels`.
 
     Also returns the fit's log-likelihood, or NaN on a graph too large for messages.

@@ -66,7 +66,7 @@ def leading_axes(scatter: np.ndarray, count: int) -> np.ndarray:
 
 def centred(points: np.ndarray) -> np.ndarray:
     """The non-zero rows less their mean. Zero rows mean "unknown", and stay zero."""
-    present = points.any(axis=1)[:, None]
+    present = np.any(points, axis=1, keepdims=True)
     return points - present * (points.sum(axis=0, dtype=np.float64) / max(present.sum(), 1)).astype(
         points.dtype
     )

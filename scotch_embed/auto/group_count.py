@@ -35,7 +35,7 @@ def choose_group_count(evidence: Evidence) -> int:
 
 
 def _above_noise(evidence: Evidence, count: int, sign: int = 1) -> int:
-    """How many directions stand out. Where that depends on the room left for noise, the widest gap decides."""
+    """How many directions stand out. Where the room left for noise matters, the widest gap decides."""
     strengths = evidence.directions(count, sign)[0]
     most = int(np.flatnonzero(evidence.noise.ratios(strengths, sign) > 1).max(initial=-1)) + 1
     least = sum(evidence.noise.ratios(strengths[i : i + 1], sign)[0] > 1 for i in range(most))

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Hashable, Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -40,9 +41,9 @@ def impute(
 ) -> pd.DataFrame:
     """Estimate an attribute where it is missing, from the edges, its known values and other attributes.
 
-    A logistic regression learns from the nodes whose value is known. Its inputs are a node's `"auto"` vector
-    and the values known around it, so it also learns where neighbours differ. The other arguments are those
-    of [`embed`][scotch_embed.embed].
+    A logistic regression learns from the nodes whose value is known. Its inputs are a node's `"auto"` vector,
+    its other attributes and the values known around it, so it also learns where neighbours differ. The other
+    arguments are those of [`embed`][scotch_embed.embed].
 
     Args:
         attr: The one attribute to fill in: a name, or a Series indexed by node.
@@ -60,7 +61,8 @@ def impute(
             graph, using, missing=_without(missing, attr), bins=_without(bins, attr)
         )
         others = others._keeping_attributes([each for each in others._attributes if each.name != target.name])
-        needed = 40.0 * len(graph.nodes) * (3 * len(target.values) + COORDINATES)
+        own_width = sum(min(len(each.values), COORDINATES) for each in others._attributes)
+        needed = 40.0 * len(graph.nodes) * (4 * len(target.values) + COORDINATES + own_width / 2)
         require_memory(needed, f"Imputing {len(target.values):,} values", "Merge rare values, or use bins=.")
         shares = (target.membership * reciprocal(target.membership.sum(axis=1))[:, None]).toarray()
         known = shares.any(axis=1)
@@ -102,35 +104,39 @@ def _without(option: Any, attr: Any) -> Any:
 
 def _predict(evidence: Evidence, shares: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Probabilities for the nodes that are not known."""
-    rng = evidence.stream("impute")
-    vectors = unit_rows(blend(evidence, COORDINATES, EDGE_DIRECTIONS)[0])
-    features = np.hstack([vectors, _surroundings(evidence.network, shares)])
-    examples = rng.permutation(np.flatnonzero(known))
-    folds = [fold for fold in np.array_split(examples, _FOLDS) if len(fold)]
-    for fold in folds:
+    examples = evidence.stream("impute").permutation(np.flatnonzero(known))
+    around = _surroundings(evidence.network, shares)
+    for fold in filter(len, np.array_split(examples, _FOLDS)):
         # An example must not see its own value come back from its neighbours.
         hidden = shares.copy()
         hidden[fold] = 0
-        features[fold, vectors.shape[1] :] = _surroundings(evidence.network, hidden)[fold]
-    examples = examples[:_MOST_EXAMPLES]
-    # Few examples need every fold to choose the penalty; with many, one is enough.
-    tests = np.array_split(examples, min(_FOLDS, len(examples)))[: _FOLDS if len(examples) < 1000 else 1]
-    losses = []
-    with progress_bar(len(_PENALTIES), "Learning the attribute") as bar:
-        for penalty in _PENALTIES:
-            guesses = (
-                _regress(features, shares, np.setdiff1d(examples, test), test, penalty) for test in tests
-            )
-            losses.append(
-                -sum(np.sum(shares[test] * np.log(each)) for test, each in zip(tests, guesses, strict=True))
-            )
+        around[fold] = _surroundings(evidence.network, hidden)[fold]
+    by_graph = np.hstack([unit_rows(blend(evidence, COORDINATES, EDGE_DIRECTIONS)[0]), around])
+    # An attribute with no tie to the edges has no say in the vectors, and may still tell the value.
+    own = [source.coordinates for source in evidence.sources]
+    choices = list(product([by_graph, np.hstack([by_graph, *own])] if own else [by_graph], _PENALTIES))
+    examples, losses = examples[:_MOST_EXAMPLES], []
+    with progress_bar(len(choices), "Learning the attribute") as bar:
+        for features, penalty in choices:
+            losses.append(_held_out_loss(features, shares, examples, penalty))
             bar.update()
-    return _regress(features, shares, examples, np.flatnonzero(~known), _PENALTIES[np.argmin(losses)])
+    features, penalty = choices[np.argmin(losses)]
+    return _regress(features, shares, examples, np.flatnonzero(~known), penalty)
+
+
+def _held_out_loss(features: np.ndarray, shares: np.ndarray, examples: np.ndarray, penalty: float) -> float:
+    # Few examples need every fold; with many, one is enough.
+    tests = np.array_split(examples, min(_FOLDS, len(examples)))[: _FOLDS if len(examples) < 1000 else 1]
+    return -sum(
+        np.sum(shares[test] * np.log(_regress(features, shares, np.setdiff1d(examples, test), test, penalty)))
+        for test in tests
+    )
 
 
 def _surroundings(network: Network, shares: np.ndarray) -> np.ndarray:
-    """The mix of known values among each node's neighbours, and at two wider reaches."""
-    views = [network.product @ shares, *network.smooth(shares, REACHES)]
+    """The mix of known values among each node's neighbours, among theirs, and at two wider reaches."""
+    near = network.product @ shares
+    views = [near, network.product @ near, *network.smooth(shares, REACHES)]
     return np.hstack([view * reciprocal(view.sum(axis=1))[:, None] for view in views])
 
 

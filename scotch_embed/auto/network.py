@@ -56,7 +56,7 @@ class Network:
         weights *= np.repeat(discount, np.diff(adjacency.indptr)) * discount[adjacency.indices]
         if len(weights):
             weights /= weights.mean()
-            weights /= _dispersion(weights, np.count_nonzero(np.diff(adjacency.indptr)))
+            weights /= _dispersion(weights, int(np.count_nonzero(np.diff(adjacency.indptr))))
         return cls(
             sp.csr_array((weights, adjacency.indices, adjacency.indptr), shape=adjacency.shape), overlap
         )
@@ -145,7 +145,7 @@ class Network:
 def _dispersion(weights: np.ndarray, nodes: int) -> float:
     """Below 1 where most pairs are linked: their weights then vary less than the block model's counts."""
     filled = weights.sum(dtype=np.float64) ** 2 / np.einsum("i,i", weights, weights, dtype=np.float64)
-    return max(1 - float(filled) / (int(nodes) * (int(nodes) - 1)), _LEAST_DISPERSION)
+    return max(1 - float(filled) / (nodes * (nodes - 1)), _LEAST_DISPERSION)
 
 
 def _overlap(adjacency: sp.csr_array, rng: np.random.Generator) -> np.ndarray:

@@ -70,7 +70,9 @@ def views(evidence: Evidence, k: int) -> Iterator[View]:
         both = np.hstack([unit_rows(edges), unit_rows(far)])
         yield View("the edges beside the averaged attributes", both, Basis.BOTH)
     yield View("the edges alone", edges, Basis.EDGES)
-    yield View("the edges alone, read as links between unlike nodes", edge_view(evidence, k - 1, -1), Basis.EDGES)
+    yield View(
+        "the edges alone, read as links between unlike nodes", edge_view(evidence, k - 1, -1), Basis.EDGES
+    )
 
 
 def _directions(points: np.ndarray) -> np.ndarray:

@@ -66,7 +66,7 @@ def attributed_block_model(
 
     topics = leaning(whole_number("keywords", keywords))
     words = topics * _WORDS_PER_GROUP + rng.integers(_WORDS_PER_GROUP, size=topics.shape)
-    columns = {
+    columns: dict[str, list[Any]] = {
         "group": group.tolist(),
         "keywords": [[f"word{word}" for word in sorted(set(row))] for row in words.tolist()],
         "label": [f"label{each}" for each in leaning(1)[:, 0]],

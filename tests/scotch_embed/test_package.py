@@ -54,6 +54,9 @@ def test_docstring_examples(path):
 
 
 def test_the_demo_shows_that_taping_helps():
-    rows = [line.split() for line in CliRunner().invoke(main, ["demo"], catch_exceptions=False).output.splitlines()]
+    rows = [
+        line.split()
+        for line in CliRunner().invoke(main, ["demo"], catch_exceptions=False).output.splitlines()
+    ]
     alone, taped = (float(row[-2]) for row in rows if row[:1] == ["auto"])
     assert taped > alone + 0.1

@@ -35,7 +35,9 @@ def serve(monkeypatch):
         server.server_close()
 
 
-@pytest.mark.parametrize(("name", "nodes", "edges", "topics"), [("cora", 2708, 5278, 7), ("citeseer", 3312, 4536, 6)])
+@pytest.mark.parametrize(
+    ("name", "nodes", "edges", "topics"), [("cora", 2708, 5278, 7), ("citeseer", 3312, 4536, 6)]
+)
 def test_downloads_once_and_silently(data_dir, tmp_path, serve, capfd, name, nodes, edges, topics):
     load = getattr(se.datasets, name)
     serve(data_dir / "upstream")

@@ -32,7 +32,9 @@ def test_strength_three_equals_three_copies(method):
     copies = pd.DataFrame({name: dict(G.nodes(data="team")) for name in "xyz"})
     options = {"method": method, "dim": 2, **({"tol": 1e-9} if method == "nmf" else {})}
     strong, copied = se.embed(G, "team", strength=3, **options), se.embed(G, copies, **options)
-    assert_allclose(strong.vectors, copied.vectors, atol=1e-3)
+    # NMF fixes a column only up to its scale.
+    first, second = (emb.vectors / np.linalg.norm(emb.vectors, axis=0) for emb in (strong, copied))
+    assert_allclose(first, second, atol=1e-4)
 
 
 def test_a_table_is_matched_by_id_and_its_strays_are_named():

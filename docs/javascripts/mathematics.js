@@ -1,0 +1,5 @@
+document$.subscribe(() => {
+  for (const formula of document.querySelectorAll(".arithmatex")) {
+    renderMathInElement(formula);
+  }
+});

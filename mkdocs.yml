@@ -1,0 +1,85 @@
+# Keep to what both MkDocs with Material and Zensical understand: CI builds the site with each.
+site_name: scotch-embed
+site_description: Embed and cluster networks together with their node metadata
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.footer, navigation.sections]
+  palette:
+    - media: "(prefers-color-scheme: light)"
+      scheme: default
+      primary: teal
+      toggle: {icon: material/brightness-7, name: Switch to dark mode}
+    - media: "(prefers-color-scheme: dark)"
+      scheme: slate
+      primary: teal
+      toggle: {icon: material/brightness-4, name: Switch to light mode}
+
+nav:
+  - Home: index.md
+  - Tutorials:
+      - tutorials/networkx.md
+      - tutorials/igraph.md
+      - tutorials/cora.md
+      - tutorials/does-metadata-help.md
+      - tutorials/csv-to-groups.md
+      - tutorials/own-embedder.md
+  - Methods:
+      - taping.md
+      - choosing.md
+      - auto.md
+      - trained-methods.md
+  - Guides:
+      - input.md
+      - files.md
+      - results.md
+      - comparing.md
+      - plots.md
+      - command-line.md
+      - large-graphs.md
+  - Measurements:
+      - accuracy.md
+      - speed.md
+  - The paper:
+      - Theory: theory.md
+      - reproduction.md
+      - citing.md
+  - Reference:
+      - reference/core.md
+      - reference/embedders.md
+      - reference/datasets-and-plots.md
+      - reference/theory.md
+      - saved-format.md
+      - architecture.md
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [., adapters]
+          options:
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            merge_init_into_class: true
+            members_order: source
+            filters: ["!^_"]
+            docstring_section_style: list
+
+markdown_extensions:
+  - tables
+  - toc: {permalink: true}
+  - pymdownx.arithmatex: {generic: true}
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - pymdownx.snippets: {base_path: [benchmarks], check_paths: true}
+
+extra_css:
+  - https://cdn.jsdelivr.net/npm/katex@0.16.11/dist/katex.min.css
+extra_javascript:
+  - https://cdn.jsdelivr.net/npm/katex@0.16.11/dist/katex.min.js
+  - https://cdn.jsdelivr.net/npm/katex@0.16.11/dist/contrib/auto-render.min.js
+  - javascripts/mathematics.js
