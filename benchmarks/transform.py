@@ -46,7 +46,7 @@ def main():
     warnings.simplefilter("ignore", se.InputWarning)
     graph = real_graph(sys.argv[1] if len(sys.argv) > 1 else "cora")
     rows = []
-    for method in sys.argv[2:] or [name.lower() for name in se.embedders.__all__]:
+    for method in sys.argv[2:] or se.methods():
         fitted, placed = np.mean([accuracies(graph, method, seed) for seed in range(SPLITS)], axis=0)
         met = "yes" if fitted - placed <= TARGET else "**no**"
         rows.append([f"`{method}`", f"{fitted:.1f}", f"{placed:.1f}", f"{placed - fitted:+.1f}", met])

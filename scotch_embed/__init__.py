@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from scotch_embed import datasets, embedders, plot, theory
     from scotch_embed.auto.imputation import impute
     from scotch_embed.auto.relevance import relevance
-    from scotch_embed.comparison import compare
+    from scotch_embed.comparison import Comparison, compare
     from scotch_embed.embedders.base import Embedder
     from scotch_embed.embedders.registry import methods
     from scotch_embed.evaluation.scores import evaluate
@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from scotch_embed.pipeline import cluster, embed
     from scotch_embed.results.clustering import Clustering
     from scotch_embed.results.embedding import Embedding, load
-    from scotch_embed.walking import walks
+    from scotch_embed.walking import AnnotationToken, walks
 
 __version__ = "0.1.0"
 __all__ = [
+    "AnnotationToken",
     "Clustering",
+    "Comparison",
     "Embedder",
     "Embedding",
     "FactorGraph",
@@ -49,7 +51,9 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
+        "AnnotationToken": ".walking",
         "Clustering": ".results.clustering",
+        "Comparison": ".comparison",
         "Embedder": ".embedders.base",
         "Embedding": ".results.embedding",
         "FactorGraph": ".graph.factor_graph",

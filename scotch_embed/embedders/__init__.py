@@ -1,6 +1,16 @@
 """The embedding methods, as scikit-learn estimators."""
 
+from typing import TYPE_CHECKING
+
 from scotch_embed.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from scotch_embed.embedders.auto import Auto
+    from scotch_embed.embedders.gcn import GCN
+    from scotch_embed.embedders.line import LINE
+    from scotch_embed.embedders.nmf import NMF
+    from scotch_embed.embedders.node2vec import DeepWalk, Node2Vec
+    from scotch_embed.embedders.spectral import Spectral
 
 _HOMES = {
     "Auto": ".auto",
@@ -11,5 +21,5 @@ _HOMES = {
     "Node2Vec": ".node2vec",
     "Spectral": ".spectral",
 }
-__all__ = list(_HOMES)
+__all__ = ["GCN", "LINE", "NMF", "Auto", "DeepWalk", "Node2Vec", "Spectral"]
 __getattr__, __dir__ = lazy_exports(__name__, _HOMES)

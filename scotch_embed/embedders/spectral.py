@@ -10,7 +10,7 @@ from scotch_adapters.errors import warn
 from scotch_adapters.partitioned import PartitionedRecord
 from scotch_embed.distributed.adjacency import DistributedProduct, edge_components
 from scotch_embed.embedders.base import Embedder
-from scotch_embed.embedders.kmeans import kmeans
+from scotch_embed.embedders.kmeans import kmeans_on_directions
 from scotch_embed.graph.factor_graph import FactorGraph, annotation_means
 from scotch_embed.linalg.blocks import for_row_spans, scaled_rows
 from scotch_embed.linalg.components import component_labels, tape_components
@@ -96,14 +96,20 @@ class Spectral(Embedder):
         return vectors
 
     def partition(self, graph: FactorGraph, k: int) -> np.ndarray:
-        """Two groups from the sign of φ₂; more from k-means on φ₂ … φ_k, unless `dim` says otherwise."""
+        """Two groups from the sign of φ₂; more from k-means on unit rows of φ₁ … φ_k, or to `dim` + 1."""
         vectors = self._fit(graph, k - 1 if self.dim is None else self.dim)
-        if k == 2 and vectors.shape[1] == 1:
-            return (vectors[:, 0] < 0).astype(np.int64)
-        return kmeans(vectors, k, random_generator(self.seed))
+        constant = (graph.degrees > 0) / np.sqrt(graph.degrees.sum())
+        return spectral_groups(np.column_stack([constant, vectors]), k, random_generator(self.seed))
 
     def _tolerance(self, graph: FactorGraph) -> float:
         return default_tol(len(graph.nodes)) if self.tol is None else positive_number("tol", self.tol)
+
+
+def spectral_groups(vectors: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
+    """Groups from φ₁, φ₂, … Without unit rows, a few nodes with huge elements would each take a group."""
+    if k == 2 == vectors.shape[1]:
+        return (vectors[:, 1] < 0).astype(np.int64)
+    return kmeans_on_directions(vectors, k, rng)
 
 
 def _component_vectors(graph: FactorGraph) -> sp.csr_array:

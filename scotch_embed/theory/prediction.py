@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from scotch_embed.embedders.kmeans import kmeans
+from scotch_embed.embedders.spectral import spectral_groups
 from scotch_embed.evaluation.metadata import matched_accuracy
 from scotch_embed.options import positive_number, random_generator, whole_number
 from scotch_embed.theory.cavity import Cavity
@@ -80,7 +80,11 @@ def predict(
     noise = rng.standard_normal((len(isolated), model.k - 1 - len(eigenvalues)))
     vectors = members.normalised(np.column_stack([isolated, noise]))
     detectable = _follows_groups(vectors, members)
-    accuracy = spectral_accuracy(vectors, members.groups, rng) if detectable else 1 / model.k
+    accuracy = 1 / model.k
+    if detectable:
+        constant = np.average(members.degrees, weights=members.nodes) ** -0.5
+        leading = np.column_stack([np.full(len(vectors), constant), vectors])
+        accuracy = matched_accuracy(members.groups, spectral_groups(leading, model.k, rng))
     elements = tuple(vectors[members.groups == group, 0] for group in range(model.k))
     return Prediction(detectable, eigenvalues[0], accuracy, cavity.band_edge, elements)
 
@@ -93,9 +97,3 @@ def _follows_groups(vectors: np.ndarray, members: Population) -> bool:
     """
     mean_signs = members.indicator @ (members.group_mean @ np.sign(vectors))
     return bool(mean_signs.var(axis=0).max() > len(vectors) ** -0.5)
-
-
-def spectral_accuracy(vectors: np.ndarray, groups: np.ndarray, rng: np.random.Generator) -> float:
-    """The accuracy of the groups read from φ₂ … φ_K: by sign for two groups, and by k-means for more."""
-    k = vectors.shape[1] + 1
-    return matched_accuracy(groups, vectors[:, 0] < 0 if k == 2 else kmeans(vectors, k, rng))

@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from scotch_embed.embedders.spectral import spectral_groups
+from scotch_embed.evaluation.metadata import matched_accuracy
 from scotch_embed.graph.factor_graph import FactorGraph
 from scotch_embed.options import draw_seed, random_generator
 from scotch_embed.pipeline import embed
 from scotch_embed.theory.model import BlockModel, check_model, draw_record
-from scotch_embed.theory.prediction import spectral_accuracy
 from scotch_embed.theory.tapings import Taping, as_taping
 
 
@@ -45,11 +46,12 @@ def simulate(
     rng = random_generator(seed)
     graph = draw_taped(model, taping, strength, rng)
     embedding = embed(graph, method="spectral", dim=model.k - 1, seed=draw_seed(rng))
+    leading = np.column_stack([np.full(model.n, graph.degrees.sum() ** -0.5), embedding.vectors])
     second = np.sqrt(model.n) * embedding.vectors[:, 0]
     sign = -1 if second[: model.sizes[0]].mean() < 0 else 1
     return Simulation(
         float(np.asarray(embedding.eigenvalues)[0]),
-        spectral_accuracy(embedding.vectors, model.groups, rng),
+        matched_accuracy(model.groups, spectral_groups(leading, model.k, rng)),
         tuple(np.split(sign * second, np.cumsum(model.sizes)[:-1])),
     )
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import scotch_embed as se
+from common import real_graph
 from scotch_embed.embedders import Spectral
 
 pytestmark = pytest.mark.filterwarnings("ignore:The taped graph has")
@@ -160,3 +161,9 @@ def test_says_when_tol_cannot_separate_the_leading_vectors():
 def test_checks_its_options(option):
     with pytest.raises(se.InputError, match=next(iter(option))):
         se.embed(nx.path_graph(5), method="spectral", **option)
+
+
+def test_a_few_loosely_tied_nodes_do_not_each_take_a_group(data_dir):
+    cora = real_graph("cora")
+    groups = se.cluster(cora.adjacency, cora.attr, k=7, method="spectral")
+    assert se.evaluate(groups, cora.adjacency, cora.truth)["nmi"] > 0.2
