@@ -5,6 +5,7 @@ Our time runs from the sparse matrix and the table to the result; the peers are 
 """
 
 import sys
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
@@ -13,6 +14,9 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 import scotch_embed as se
 from common import heavy_tailed_block_model, publish, timed
+
+# The two sides take turns, and each is given its median.
+ROUNDS = 3
 
 
 def by_eigsh(graph: se.FactorGraph, dim: int) -> tuple[np.ndarray, float]:
@@ -39,21 +43,17 @@ def compare(nodes: int, peers_by_dim: dict[int, list]) -> list[list[object]]:
     model = heavy_tailed_block_model(nodes)
     graph, rows = se.FactorGraph.from_graph(model.adjacency, model.attr), []
     for dim, peers in peers_by_dim.items():
-        emb, ours = timed(lambda dim=dim: se.embed(model.adjacency, model.attr, method="spectral", dim=dim))
+        embed = partial(se.embed, model.adjacency, model.attr, method="spectral", dim=dim)
         for name, peer in peers:
-            values, theirs = peer(graph, dim)
-            difference = np.abs(values - emb.eigenvalues).max()
-            rows.append(
-                [
-                    f"{nodes:,}",
-                    dim,
-                    f"{ours:.1f}",
-                    name,
-                    f"{theirs:.1f}",
-                    f"{theirs / ours:.1f}×",
-                    f"{difference:.0e}",
-                ]
-            )
+            seconds = []
+            for _ in range(ROUNDS if dim < 64 else 1):
+                (emb, ours), (values, theirs) = timed(embed), peer(graph, dim)
+                seconds.append((ours, theirs))
+            ours, theirs = np.median(seconds, axis=0)
+            # Both solvers approach an eigenvalue from below, so a positive difference is the peer's error.
+            difference = max(emb.eigenvalues - values, key=abs)
+            times = [f"{ours:.1f}", name, f"{theirs:.1f}", f"{theirs / ours:.1f}×"]
+            rows.append([f"{nodes:,}", dim, *times, f"{difference:+.0e}"])
     return rows
 
 

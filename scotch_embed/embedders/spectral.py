@@ -1,7 +1,7 @@
 """The paper's spectral method."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,7 +12,7 @@ from scotch_embed.distributed.adjacency import DistributedProduct, edge_componen
 from scotch_embed.embedders.base import Embedder
 from scotch_embed.embedders.kmeans import kmeans_on_directions
 from scotch_embed.graph.factor_graph import FactorGraph, annotation_means
-from scotch_embed.linalg.blocks import for_row_spans, scaled_rows
+from scotch_embed.linalg.blocks import empty_block, for_row_spans, scaled_rows
 from scotch_embed.linalg.components import component_labels, tape_components
 from scotch_embed.linalg.eigen import MAX_ITER, default_tol, leading_eigenpairs, solver_memory
 from scotch_embed.linalg.products import SparseProduct, fix_signs, reciprocal
@@ -148,18 +148,18 @@ def _normalised_operator(graph: FactorGraph) -> Callable[[np.ndarray], np.ndarra
     share = 2 * reciprocal(graph.tape.sum(axis=0))
     factors = np.stack([reciprocal(np.sqrt(graph.degrees)), record.degrees])
     in_type = cache(factors.astype)
+    scratch = lru_cache(maxsize=1)(empty_block)  # Fresh memory costs as much as a pass through it.
 
     def apply(block: np.ndarray) -> np.ndarray:
         scale, edge_degrees = in_type(block.dtype)
-        phi = scaled_rows(block, scale)
+        phi = scaled_rows(block, scale, into=scratch(*block.shape, block.dtype))
         image = adjacency @ phi
-        taped = tape @ scaled_rows(holders @ phi, share) if graph.annotations else None
+        if graph.annotations:
+            tape.add_to(image, scaled_rows(holders @ phi, share))
 
         def finish(span: slice) -> None:
             part = image[span]
             part += edge_degrees[span, None] * phi[span]
-            if taped is not None:
-                part += taped[span]
             part *= scale[span, None]
 
         for_row_spans(finish, image)

@@ -41,12 +41,9 @@ def laid_out(block: np.ndarray) -> np.ndarray:
     return copy
 
 
-def run_tasks(work: Callable[[Any], Any], tasks: list[Any]) -> None:
+def run_tasks(work: Callable[[Any], Any], tasks: list[Any]) -> list[Any]:
     """`map_threads`, but a lone task does not wait for a thread to start."""
-    if len(tasks) == 1:
-        work(tasks[0])
-    else:
-        map_threads(work, tasks)
+    return [work(tasks[0])] if len(tasks) == 1 else map_threads(work, tasks)
 
 
 def for_row_spans(work: Callable[[slice], Any], block: np.ndarray) -> None:
@@ -57,36 +54,43 @@ def for_row_spans(work: Callable[[slice], Any], block: np.ndarray) -> None:
     run_tasks(lambda share: [work(span) for span in share], shares)
 
 
-def scaled_rows(block: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """`factors[:, None] * block`, aligned and in the block's dtype."""
-    out = empty_block(len(block), block.shape[1], block.dtype)
+def scaled_rows(block: np.ndarray, factors: np.ndarray, into: np.ndarray | None = None) -> np.ndarray:
+    """`factors[:, None] * block`, in a new aligned block of the same dtype unless one is given."""
+    out = empty_block(len(block), block.shape[1], block.dtype) if into is None else into
     for_row_spans(lambda span: np.multiply(block[span], factors[span, None], out=out[span]), block)
     return out
 
 
 def inner_products(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """`left.T @ right`, summed in float64 whatever the blocks' dtype."""
-    total = np.zeros((left.shape[1], right.shape[1]))
-    for span in _row_spans(right):
+
+    def term(span: slice) -> np.ndarray:
         part = right[span].astype(np.float64, copy=False)
-        total += (part if left is right else left[span].astype(np.float64, copy=False)).T @ part
-    return total
+        return (part if left is right else left[span].astype(np.float64, copy=False)).T @ part
+
+    return _sum_over_spans(term, right)
 
 
 def mix_columns(block: np.ndarray, mixture: np.ndarray) -> None:
     """`block @= mixture`, with no second block."""
     mixture = mixture.astype(block.dtype)
-    for span in _row_spans(block):
-        block[span] = block[span] @ mixture
+    for_row_spans(lambda span: np.copyto(block[span], block[span] @ mixture), block)
 
 
 def project_out(block: np.ndarray, basis: np.ndarray) -> None:
     """Remove from the block, in place, its part in the span of the orthonormal `basis`."""
     if basis.shape[1]:
-        spans = _row_spans(block)
-        overlap = sum(basis[span].T @ block[span] for span in spans)
-        for span in spans:
-            block[span] -= np.dot(basis[span], overlap)
+        overlap = _sum_over_spans(lambda span: basis[span].T @ block[span], block)
+        for_row_spans(
+            lambda span: np.subtract(block[span], np.dot(basis[span], overlap), out=block[span]), block
+        )
+
+
+def _sum_over_spans(term: Callable[[slice], np.ndarray], block: np.ndarray) -> Any:
+    """The sum of `term` over the spans of rows, in an order that does not depend on the threads."""
+    spans = _row_spans(block)
+    shares = [spans[first : first + _SPANS_PER_THREAD] for first in range(0, len(spans), _SPANS_PER_THREAD)]
+    return sum(run_tasks(lambda share: sum(map(term, share)), shares))
 
 
 def _row_spans(block: np.ndarray) -> list[slice]:

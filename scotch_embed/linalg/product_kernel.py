@@ -28,18 +28,22 @@ def multiply_rows(
     weights: np.ndarray | None,
     block: np.ndarray,
     out: np.ndarray,
+    add: bool,
     first: int,
     last: int,
 ) -> None:
-    """Rows `first` to `last` of a CSR matrix times `block`, both it and `out` of a width in `WIDTHS`."""
+    """Store in `out`, or add to it, rows `first` to `last` of a CSR matrix times `block`.
+
+    Both blocks have a width in `WIDTHS`.
+    """
     for row in range(first, last):
         start, stop = np.intp(indptr[row]), np.intp(indptr[row + 1])
-        _sum_row(indices, weights, block, out, row, start, stop)  # type: ignore[call-arg]
+        _sum_row(indices, weights, block, out, row, start, stop, add)  # type: ignore[call-arg]
 
 
 @intrinsic
 def _sum_row(
-    _: Any, indices: Any, weights: Any, block: Any, out: Any, row: Any, start: Any, stop: Any
+    _: Any, indices: Any, weights: Any, block: Any, out: Any, row: Any, start: Any, stop: Any, add: Any
 ) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         arrays = [
@@ -52,13 +56,13 @@ def _sum_row(
                 number = context.get_data_type(block.dtype)
                 _emit_sum(builder, ir.VectorType(number, width), block.dtype.bitwidth // 8, arrays, arguments)
 
-    return types.void(indices, weights, block, out, types.intp, types.intp, types.intp), generate
+    return types.void(indices, weights, block, out, types.intp, types.intp, types.intp, add), generate
 
 
 def _emit_sum(builder: Any, vector: Any, itemsize: int, arrays: Any, arguments: Any) -> None:
-    """Emit `out[row] = sum(weights[i] * block[indices[i]] for i in range(start, stop))`."""
+    """Emit `out[row] = sum(weights[i] * block[indices[i]] for i in range(start, stop))`, or `+=`."""
     indices, weights, block, out = arrays
-    row, start, stop = arguments[4:]
+    row, start, stop, adding = arguments[4:]
     integer, zero = row.type, vector(None)
     lines = -(-vector.count * itemsize // CACHE_LINE)
     final = builder.sub(indices.nitems, integer(1))
@@ -79,6 +83,8 @@ def _emit_sum(builder: Any, vector: Any, itemsize: int, arrays: Any, arguments: 
 
     total, partial = (cgutils.alloca_once(builder, vector) for _ in range(2))
     builder.store(zero, total)
+    with builder.if_then(adding):
+        builder.store(builder.load(row_of(out, row), align=itemsize), total)
     with cgutils.for_range_slice(builder, start, stop, integer(_RUN)) as (run, _):
         builder.store(zero, partial)
         with cgutils.for_range_slice(builder, run, advance(run, _RUN, stop), integer(1)) as (i, _):

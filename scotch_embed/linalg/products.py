@@ -48,6 +48,15 @@ class SparseProduct:
         parts = [self._compiled(block[:, first : first + step]) for first in range(0, block.shape[1], step)]
         return np.ascontiguousarray(parts[0]) if len(parts) == 1 else np.hstack(parts)
 
+    def add_to(self, total: np.ndarray, block: np.ndarray) -> None:
+        """`total += product @ block`, with no block between them where their layout allows."""
+        fits = total.shape == (self.shape[0], block.shape[1]) and len(block) == self.shape[1]
+        direct = fits and total.flags.c_contiguous and total.dtype == block.dtype and block.shape[1] in WIDTHS
+        if direct and self._matrix.nnz >= _COMPILED_ENTRIES:
+            self._compiled(block, total)
+        else:
+            total += self @ block
+
     def _as_type(self, dtype: np.dtype) -> sp.csr_array:
         if dtype not in self._typed:
             matrix = self._matrix
@@ -55,12 +64,12 @@ class SparseProduct:
             self._typed[dtype] = sp.csr_array(arrays, shape=self.shape)
         return self._typed[dtype]
 
-    def _compiled(self, block: np.ndarray) -> np.ndarray:
+    def _compiled(self, block: np.ndarray, total: np.ndarray | None = None) -> np.ndarray:
         from scotch_embed.linalg.product_kernel import multiply_rows
 
         columns = block.shape[1]
         block = laid_out(block)
-        out = empty_block(self.shape[0], block.shape[1], block.dtype)
+        out = empty_block(self.shape[0], block.shape[1], block.dtype) if total is None else total
         indptr, indices = self._matrix.indptr, self._matrix.indices
         weights = None if self._unweighted else self._as_type(block.dtype).data
         # However narrow a row of the block is, fetching it costs about as much as eight columns.
@@ -70,7 +79,8 @@ class SparseProduct:
         )
         cuts = np.searchsorted(indptr, np.linspace(0, indptr[-1], tasks + 1)[1:-1].astype(indptr.dtype))
         spans = list(pairwise([0, *cuts.tolist(), self.shape[0]]))
-        run_tasks(lambda span: multiply_rows(indptr, indices, weights, block, out, *span), spans)
+        add = total is not None
+        run_tasks(lambda span: multiply_rows(indptr, indices, weights, block, out, add, *span), spans)
         return out[:, :columns]
 
 

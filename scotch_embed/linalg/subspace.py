@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
+from threadpoolctl import threadpool_limits
 
 from scotch_embed.linalg.blocks import inner_products, mix_columns, padded_width, project_out
 from scotch_embed.linalg.chebyshev import Filter
@@ -40,7 +41,8 @@ def subspace_iteration(
     max_iter: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The `count` leading eigenpairs. The arguments are those of `leading_eigenpairs`."""
-    with progress_bar(None, "Eigenvectors") as bar:
+    # Spans of rows already run on our threads, and BLAS's own would spin beside them between its calls.
+    with progress_bar(None, "Eigenvectors") as bar, threadpool_limits(1, "blas"):
         search = _Search(operator, count, rng, bounds, tol, max_iter, bar.update)
         while search.set_aside_finished():
             state = f"{count - search.wanted} of {count} found, residual {search.residual:.0e}"

@@ -30,9 +30,13 @@ class TestSparseProduct:
         rng = np.random.default_rng(rows)
         dense = (rng.random((rows, inner)) < 0.2) * (rng.random((rows, inner)) if weighted else 1.0)
         block = np.array(rng.standard_normal((inner, columns)), dtype, order=order)
-        result = SparseProduct(sp.csr_array(dense)) @ block
+        product = SparseProduct(sp.csr_array(dense))
+        result = product @ block
         assert result.dtype == dtype
         assert_allclose(result, dense @ block, atol=100 * np.finfo(dtype).eps)
+        total = np.ones((rows, columns), dtype, order=order)
+        product.add_to(total, block)
+        assert_allclose(total, 1 + dense @ block, atol=100 * np.finfo(dtype).eps)
 
     def test_takes_a_vector_and_a_transposed_matrix(self):
         dense = np.arange(12).reshape(3, 4)
