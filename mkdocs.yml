@@ -59,6 +59,7 @@ plugins:
         python:
           paths: [., adapters]
           options:
+            preload_modules: [scotch_adapters]
             heading_level: 3
             show_root_heading: true
             show_root_full_path: false

@@ -5,6 +5,7 @@ Usage: scaling.py [METHOD ...]. Memory is the peak resident size beyond the inpu
 
 import contextlib
 import ctypes
+import json
 import multiprocessing
 import sys
 import warnings
@@ -58,7 +59,7 @@ def row(method: str, options: dict) -> list[object]:
         in_fresh_process(method, options, size, nodes) for size in (nodes, 10 * nodes)
     )
     return [
-        f'`"{method}"`' + "".join(f", `{name}={value!r}`" for name, value in options.items()),
+        f'`"{method}"`' + "".join(f", `{name}={json.dumps(value)}`" for name, value in options.items()),
         f"{nodes:,} → {10 * nodes:,}",
         f"{time:.1f} → {long_time:.1f}",
         f"{long_time / time:.1f}×",

@@ -65,7 +65,7 @@ def strength(table: pd.DataFrame, score: str | None = None, *, ax: Axes | None =
             "The table has no numeric strengths. Make it with compare(..., strengths=[0.1, 1, 10])."
         )
     ticks = np.unique(numbers[on_curve])
-    step = max(np.ptp(np.log(ticks)) / 4, 0.5)
+    step = max(np.ptp(np.log(ticks)) / 3, 0.5)
     names = summary["strength"].astype(object).mask(numbers == 0, "0")
     names = names.where(summary["input"] == TAPED, summary["input"])
     apart = [name for name, curved in zip(names, on_curve, strict=True) if not curved]
