@@ -11,11 +11,11 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import normalize
 
 import scotch_embed as se
 from common import publish, real_graph
+from scotch_embed.linalg.logistic import logistic_regression
 
 SPLITS, PROBES = 3, 5
 TARGET = 5
@@ -37,7 +37,7 @@ def accuracies(graph, method, seed):
     scores = []
     for _ in range(PROBES):
         train, test = np.split(rng.permutation(old), [max(20, len(old) // 10)])
-        probe = LogisticRegression(C=10, max_iter=1000).fit(points[train], truth[train])
+        probe = logistic_regression(penalty=0.1, max_iter=1000).fit(points[train], truth[train])
         scores.append([probe.score(points[rows], truth[rows]) for rows in (test, new)])
     return 100 * np.mean(scores, axis=0)
 

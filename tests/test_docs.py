@@ -22,6 +22,8 @@ def run(page):
 def test_the_code_on_a_page_runs(page, request):
     if "datasets.cora(" in PAGES[page]:
         request.getfixturevalue("data_dir")  # Or it would be downloaded.
+    if 'method="gcn"' in PAGES[page]:
+        pytest.importorskip("torch")
     done = run(page)
     assert done.returncode == 0, done.stderr
 

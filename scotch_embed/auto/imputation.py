@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.linear_model import LogisticRegression
 
 from scotch_adapters.errors import InputError
 from scotch_embed.auto.blending import EDGE_DIRECTIONS, blend
@@ -16,6 +15,7 @@ from scotch_embed.auto.network import Network
 from scotch_embed.auto.views import REACHES
 from scotch_embed.graph.attributes import Attribute, read_attributes
 from scotch_embed.graph.factor_graph import FactorGraph
+from scotch_embed.linalg.logistic import logistic_regression
 from scotch_embed.linalg.products import reciprocal, unit_rows
 from scotch_embed.results.frames import node_index
 from scotch_embed.runtime.memory import require_memory
@@ -150,7 +150,7 @@ def _regress(
     if len(seen) > 1:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The number of unique classes")
-            model = LogisticRegression(C=1 / penalty, max_iter=2000)
+            model = logistic_regression(penalty, max_iter=2000)
             model.fit(features[train[rows]], values, sample_weight=shares[train[rows], values])
         probabilities[:, seen] = model.predict_proba(features[test])
     # One imagined example, shared among all values, keeps any from being ruled out.

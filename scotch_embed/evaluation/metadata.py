@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn import metrics
-from sklearn.linear_model import LogisticRegression
 
 from scotch_adapters.errors import InputError, warn
 from scotch_adapters.record import GraphRecord
 from scotch_adapters.tables import is_table
 from scotch_embed.graph.attributes import Attribute, encode, select_columns
 from scotch_embed.graph.values import missing_markers
+from scotch_embed.linalg.logistic import logistic_regression
 from scotch_embed.linalg.products import unit_rows
 
 _PROBE_SPLITS = 5
@@ -88,8 +88,7 @@ def probe_accuracy(vectors: np.ndarray, truth: np.ndarray, rng: np.random.Genera
         train, test = np.split(rng.permutation(len(truth)), [size])
         predicted = truth[train[0]]
         if len(np.unique(truth[train])) > 1:
-            predicted = (
-                LogisticRegression(C=10, max_iter=1000).fit(points[train], truth[train]).predict(points[test])
-            )
+            probe = logistic_regression(penalty=0.1, max_iter=1000).fit(points[train], truth[train])
+            predicted = probe.predict(points[test])
         scores.append(np.mean(predicted == truth[test]))
     return float(np.mean(scores))

@@ -7,26 +7,14 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import scotch_embed as se
+from clusters import two_workers
 from invariants import two_teams
 from odd_embedders import Broken, Deadly, Random, Traced
 
-dask = pytest.importorskip("dask")
-distributed = pytest.importorskip("distributed")
-
 
 @pytest.fixture(scope="module")
-def client():
-    with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
+def client(tmp_path_factory):
+    with two_workers(tmp_path_factory.mktemp("workers"), threads=1, allowed_failures=1) as client:
         yield client
 
 

@@ -72,13 +72,10 @@ def test_the_rule_equals_a_dense_regression_with_each_node_left_out(graph):
         features = np.vstack([np.column_stack([near[:, dim], left_out[:, dim]]), spread * np.eye(2)])
         a, b = np.linalg.lstsq(features, [*X[:, dim], spread / 2, spread / 2], rcond=None)[0]
         if b < 0:
-            a, b = (
-                np.linalg.lstsq(np.append(near[:, dim], spread)[:, None], [*X[:, dim], spread], rcond=None)[
-                    0
-                ][0],
-                0,
-            )
-        assert placed[dim] == pytest.approx(centre[dim] + a * new[0][dim] + b * new[1][dim])
+            near_only = np.append(near[:, dim], spread)
+            a, b = near_only @ [*X[:, dim], spread] / (near_only @ near_only), 0
+        offset = np.clip(a * new[0][dim] + b * new[1][dim], X[:, dim].min(), X[:, dim].max())
+        assert placed[dim] == pytest.approx(centre[dim] + offset)
 
 
 def test_an_annotation_that_all_share_does_not_drown_the_neighbours():
