@@ -166,7 +166,7 @@ def test_an_edge_list_that_says_it_is_directed(tmp_path, text):
         ('{"nodes": [], "links": []}', None, "JSON"),
         ("digraph G {\na -> b\n}", None, "Graphviz"),
         (bytes(range(256)) * 9, None, "neither text"),
-        (gzip.compress(b"1,2\n" * 99)[:-9], None, "cut short"),
+        (gzip.compress(b"1,2\n" * 99, mtime=0)[:-9], None, "cut short"),
         (b"PK\x03\x04 and no more", None, "damaged"),
         (b"PAR1\0 and no more", None, "damaged"),
         ("1,2", "id,dept\n", "no rows"),
