@@ -99,17 +99,20 @@ class Spectral(Embedder):
         """Two groups from the sign of φ₂; more from k-means on unit rows of φ₁ … φ_k, or to `dim` + 1."""
         vectors = self._fit(graph, k - 1 if self.dim is None else self.dim)
         constant = (graph.degrees > 0) / np.sqrt(graph.degrees.sum())
-        return spectral_groups(np.column_stack([constant, vectors]), k, random_generator(self.seed))
+        return spectral_groups(constant, vectors, k, random_generator(self.seed))
 
     def _tolerance(self, graph: FactorGraph) -> float:
         return default_tol(len(graph.nodes)) if self.tol is None else positive_number("tol", self.tol)
 
 
-def spectral_groups(vectors: np.ndarray, k: int, rng: np.random.Generator) -> np.ndarray:
-    """Groups from φ₁, φ₂, … Without unit rows, a few nodes with huge elements would each take a group."""
-    if k == 2 == vectors.shape[1]:
-        return (vectors[:, 1] < 0).astype(np.int64)
-    return kmeans_on_directions(vectors, k, rng)
+def spectral_groups(
+    constant: np.ndarray | float, vectors: np.ndarray, k: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Groups from the constant φ₁ and the vectors φ₂, φ₃, …"""
+    if k == 2 and vectors.shape[1] == 1:
+        return (vectors[:, 0] < 0).astype(np.int64)
+    # Without unit rows, a few nodes with huge elements would each take a group.
+    return kmeans_on_directions(np.column_stack([np.full(len(vectors), constant), vectors]), k, rng)
 
 
 def _component_vectors(graph: FactorGraph) -> sp.csr_array:

@@ -83,8 +83,7 @@ def predict(
     accuracy = 1 / model.k
     if detectable:
         constant = np.average(members.degrees, weights=members.nodes) ** -0.5
-        leading = np.column_stack([np.full(len(vectors), constant), vectors])
-        accuracy = matched_accuracy(members.groups, spectral_groups(leading, model.k, rng))
+        accuracy = matched_accuracy(members.groups, spectral_groups(constant, vectors, model.k, rng))
     elements = tuple(vectors[members.groups == group, 0] for group in range(model.k))
     return Prediction(detectable, eigenvalues[0], accuracy, cavity.band_edge, elements)
 

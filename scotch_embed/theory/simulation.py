@@ -46,12 +46,12 @@ def simulate(
     rng = random_generator(seed)
     graph = draw_taped(model, taping, strength, rng)
     embedding = embed(graph, method="spectral", dim=model.k - 1, seed=draw_seed(rng))
-    leading = np.column_stack([np.full(model.n, graph.degrees.sum() ** -0.5), embedding.vectors])
+    found = spectral_groups(graph.degrees.sum() ** -0.5, embedding.vectors, model.k, rng)
     second = np.sqrt(model.n) * embedding.vectors[:, 0]
     sign = -1 if second[: model.sizes[0]].mean() < 0 else 1
     return Simulation(
         float(np.asarray(embedding.eigenvalues)[0]),
-        matched_accuracy(model.groups, spectral_groups(leading, model.k, rng)),
+        matched_accuracy(model.groups, found),
         tuple(np.split(sign * second, np.cumsum(model.sizes)[:-1])),
     )
 
