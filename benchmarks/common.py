@@ -49,7 +49,7 @@ def real_graph(name: str) -> Labelled:
             indices = saved["ann_indices"].astype(np.int32)
             weights = saved["ann_data"].astype(float) if "ann_data" in saved else np.ones(len(indices))
             attr = sp.csr_array((weights, indices, saved["ann_indptr"]), shape=(n, int(saved["n_ann"])))
-        return Labelled(_simple_adjacency(*saved["edges"].T, n), attr, saved["y"].astype(int))
+        return Labelled(simple_adjacency(*saved["edges"].T, n), attr, saved["y"].astype(int))
 
 
 def heavy_tailed_block_model(n: int = 1_000_000, groups: int = 16, seed: int = 0) -> Labelled:
@@ -73,7 +73,7 @@ def heavy_tailed_block_model(n: int = 1_000_000, groups: int = 16, seed: int = 0
     high = np.where(inside, bounds[truth[sources] + 1], ladder[-1])
     columns = {name: np.where(rng.random(n) < 0.5, truth, rng.integers(groups, size=n)) for name in "abc"}
     return Labelled(
-        _simple_adjacency(sources, node_at(rng.uniform(low, high)), n), pd.DataFrame(columns), truth
+        simple_adjacency(sources, node_at(rng.uniform(low, high)), n), pd.DataFrame(columns), truth
     )
 
 
@@ -95,7 +95,7 @@ def peak_memory_during(work):
 
     threading.Thread(target=watch, daemon=True).start()
     try:
-        return work(), max(sizes)
+        return work(), max(*sizes, process.memory_info().rss)
     finally:
         done.set()
 
@@ -122,7 +122,7 @@ def publish(name: str, header: list[str], rows: list[list[object]], *, timing: b
         (RESULTS / f"{name}.md").write_text(text, encoding="utf-8")
 
 
-def _simple_adjacency(sources: np.ndarray, targets: np.ndarray, n: int) -> sp.csr_array:
+def simple_adjacency(sources: np.ndarray, targets: np.ndarray, n: int) -> sp.csr_array:
     kept = sources != targets
     ends = (sources[kept].astype(np.int32), targets[kept].astype(np.int32))
     one_way = sp.csr_array((np.ones(kept.sum()), ends), shape=(n, n))

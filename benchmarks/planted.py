@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-import scipy.sparse as sp
 
 import scotch_embed as se
+from common import simple_adjacency
 
 
 def planted_partition(n, k, c, eps, rng):
@@ -14,9 +14,7 @@ def planted_partition(n, k, c, eps, rng):
     inside = rng.random(len(sources)) < 1 / (1 + (k - 1) * eps)
     group = (truth[sources] + np.where(inside, 0, rng.integers(1, max(k, 2), size=len(sources)))) % k
     targets = rng.integers(n // k, size=len(sources)) * k + group
-    kept = sources != targets
-    one_way = sp.csr_array((np.ones(kept.sum()), (sources[kept], targets[kept])), shape=(n, n))
-    return ((one_way + one_way.T) > 0).astype(float), truth
+    return simple_adjacency(sources, targets, n), truth
 
 
 def informed_belief_propagation(adjacency, attribute, eps, agreement, rng):

@@ -7,7 +7,6 @@ import argparse
 import gzip
 import multiprocessing
 import tempfile
-import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -18,7 +17,7 @@ import pandas as pd
 import psutil
 
 import scotch_embed as se
-from common import publish
+from common import peak_memory_during, publish
 
 EDGES_PER_NODE = 10
 # The text before the nodes, each node, the text between, each edge, and the text after.
@@ -89,23 +88,11 @@ def read(paths: list[Path], library: str):
 def measure(warm_up: list[Path], paths: list[Path], library: str) -> tuple[float, float, int]:
     """CPU seconds, the peak growth of memory in MB, and the number of edges."""
     read(warm_up, library)
-    process, done = psutil.Process(), threading.Event()
-    sizes = [process.memory_info().rss]
-
-    def watch() -> None:
-        while not done.wait(0.01):
-            sizes.append(process.memory_info().rss)
-
-    threading.Thread(target=watch).start()
-    start = time.process_time()
-    try:
-        graph = read(paths, library)
-        seconds = time.process_time() - start
-        sizes.append(process.memory_info().rss)
-    finally:
-        done.set()
+    before, start = psutil.Process().memory_info().rss, time.process_time()
+    graph, peak = peak_memory_during(lambda: read(paths, library))
+    seconds = time.process_time() - start
     edges = graph.number_of_edges() if library == "networkx" else graph.ecount()
-    return seconds, (max(sizes) - sizes[0]) / 1e6, edges
+    return seconds, (peak - before) / 1e6, edges
 
 
 def main() -> None:

@@ -1,28 +1,22 @@
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-PAGES = {page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]}
+import pages
 
 
 def run(page):
-    command = [sys.executable, ROOT / "benchmarks" / "pages.py", "--check", page]
+    command = [sys.executable, pages.__file__, "--check", page]
     return subprocess.run(command, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize(
-    "page",
-    sorted(page for page, text in PAGES.items() if re.search("^```(python|bash)$", text, re.MULTILINE)),
-    ids=lambda page: page.stem,
-)
+@pytest.mark.parametrize("page", pages.pages_with_code(), ids=lambda page: page.stem)
 def test_the_code_on_a_page_runs(page, request):
-    if "datasets.cora(" in PAGES[page]:
+    text = page.read_text(encoding="utf-8")
+    if "datasets.cora(" in text:
         request.getfixturevalue("data_dir")  # Or it would be downloaded.
-    if 'method="gcn"' in PAGES[page]:
+    if 'method="gcn"' in text:
         pytest.importorskip("torch")
     done = run(page)
     assert done.returncode == 0, done.stderr
